@@ -1,0 +1,114 @@
+//! The controls that choose from a list. Hosts store a choice by position, so lists only grow at the end.
+
+/// Declares an enum with its display names, and its conversion from a position in the list.
+macro_rules! choices {
+    ($(#[$doc:meta])* $name:ident { $($(#[$variant_doc:meta])* $variant:ident = $label:literal,)+ }) => {
+        $(#[$doc])*
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+        #[non_exhaustive]
+        pub enum $name {
+            $(#[doc = concat!($label, ".")] $(#[$variant_doc])* $variant,)+
+        }
+
+        impl $name {
+            /// Every choice, in the order that hosts show and store.
+            pub const ALL: &[Self] = &[$(Self::$variant),+];
+            pub(crate) const NAMES: &[&str] = &[$($label),+];
+
+            /// The name that users see.
+            pub fn name(self) -> &'static str {
+                Self::NAMES[self as usize]
+            }
+        }
+
+        impl super::control::Value for $name {
+            fn to_number(self) -> f32 {
+                self as usize as f32
+            }
+
+            fn from_number(position: f32) -> Self {
+                Self::ALL[(position.round() as usize).min(Self::ALL.len() - 1)]
+            }
+        }
+    };
+}
+
+choices! {
+    /// How the engine trades latency against resolution. The only control that changes latency.
+    Mode {
+        /// Singing, speech and solo instruments.
+        Voice = "Voice",
+        /// The shortest delay, for performers who hear themselves.
+        Live = "Live",
+        /// Chords, drums and mixes.
+        Music = "Music",
+        /// Rebuilds the sound from harmonics and noise under its envelope.
+        Resynth = "Resynth",
+    }
+}
+
+choices! {
+    /// The method that finds the spectral envelope.
+    Estimator {
+        /// Röbel and Rodet's iterated cepstral smoothing.
+        TrueEnvelope = "True Envelope",
+        /// Novaretti's histogram-guided smoothing, which needs no pitch.
+        Whisper = "WHISPER",
+        /// Gu and Tsai's regularised fit to selected peaks.
+        DiscreteCepstrum = "Discrete Cepstrum",
+        /// Linear prediction.
+        Lpc = "LPC",
+        /// An all-pole model fitted to the peaks alone.
+        Dap = "DAP",
+        /// Plain cepstral smoothing.
+        Cepstrum = "Cepstrum",
+    }
+}
+
+choices! {
+    /// The root of the scale that pitch correction aims for.
+    Key {
+        C = "C",
+        CSharp = "C#",
+        D = "D",
+        DSharp = "D#",
+        E = "E",
+        F = "F",
+        FSharp = "F#",
+        G = "G",
+        GSharp = "G#",
+        A = "A",
+        ASharp = "A#",
+        B = "B",
+    }
+}
+
+choices! {
+    /// The notes that pitch correction aims for.
+    Scale {
+        Chromatic = "Chromatic",
+        Major = "Major",
+        NaturalMinor = "Natural Minor",
+        HarmonicMinor = "Harmonic Minor",
+        MelodicMinor = "Melodic Minor",
+        MajorPentatonic = "Major Pentatonic",
+        MinorPentatonic = "Minor Pentatonic",
+        Dorian = "Dorian",
+        Phrygian = "Phrygian",
+        Lydian = "Lydian",
+        Mixolydian = "Mixolydian",
+        Locrian = "Locrian",
+    }
+}
+
+choices! {
+    /// What notes from a keyboard do.
+    MidiMode {
+        /// Notes are ignored.
+        Off = "Off",
+        /// The last key pressed sets the interval, counted from middle C.
+        Transpose = "Transpose",
+        /// Each of up to four held notes sings the input at that pitch.
+        Harmony = "Harmony",
+    }
+}

@@ -1,0 +1,164 @@
+//! The table of controls: the one place that states ids, names and ranges.
+
+use std::ops::RangeInclusive;
+
+use super::{Estimator, Key, MidiMode, Mode, Scale, Settings};
+
+/// A field of [`Settings`], seen as a number.
+pub(super) trait Value {
+    fn to_number(self) -> f32;
+    fn from_number(number: f32) -> Self;
+}
+
+impl Value for f32 {
+    fn to_number(self) -> f32 {
+        self
+    }
+
+    fn from_number(number: f32) -> Self {
+        number
+    }
+}
+
+impl Value for bool {
+    fn to_number(self) -> f32 {
+        f32::from(self)
+    }
+
+    fn from_number(number: f32) -> Self {
+        number >= 0.5
+    }
+}
+
+#[derive(Clone, Copy)]
+pub(super) enum Kind {
+    Number { min: f32, max: f32, unit: &'static str, decimals: usize },
+    Choice(&'static [&'static str]),
+}
+
+const fn number(min: f32, max: f32, unit: &'static str, decimals: usize) -> Kind {
+    Kind::Number { min, max, unit, decimals }
+}
+
+const SEMITONES: Kind = number(-24.0, 24.0, "st", 2);
+const PERCENT: Kind = number(0.0, 100.0, "%", 1);
+
+macro_rules! controls {
+    ($($variant:ident: $field:ident, $id:literal, $name:literal, $kind:expr, $help:literal;)+) => {
+        /// One control of [`Settings`], for code that treats them all alike: hosts, presets, flags.
+        ///
+        /// A control's value is a number in its unit, or a position in [`Control::choices`].
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+        #[non_exhaustive]
+        pub enum Control {
+            $(#[doc = $help] $variant,)+
+        }
+
+        impl Control {
+            /// Every control. Later releases add to the end only.
+            pub const ALL: &[Self] = &[$(Self::$variant),+];
+
+            /// The permanent id, in kebab-case: parameter id, command-line flag and preset key.
+            pub fn id(self) -> &'static str {
+                match self { $(Self::$variant => $id,)+ }
+            }
+
+            /// The name that users see.
+            pub fn name(self) -> &'static str {
+                match self { $(Self::$variant => $name,)+ }
+            }
+
+            /// What the control does, in one sentence.
+            pub fn help(self) -> &'static str {
+                match self { $(Self::$variant => $help,)+ }
+            }
+
+            /// This control's value in `settings`.
+            pub fn get(self, settings: &Settings) -> f32 {
+                match self { $(Self::$variant => settings.$field.to_number(),)+ }
+            }
+
+            /// Sets this control in `settings`, clamped to its range. NaN sets the default.
+            pub fn set(self, settings: &mut Settings, value: f32) {
+                let (min, max) = self.range().into_inner();
+                let value = if value.is_nan() { self.get(&Settings::default()) } else { value.clamp(min, max) };
+                match self { $(Self::$variant => settings.$field = Value::from_number(value),)+ }
+            }
+
+            pub(super) fn kind(self) -> Kind {
+                match self { $(Self::$variant => $kind,)+ }
+            }
+        }
+    };
+}
+
+controls! {
+    Transpose: transpose_st, "transpose", "Transpose", SEMITONES,
+        "Shifts the pitch up or down.";
+    Formant: formant_st, "formant", "Formant", SEMITONES,
+        "Moves the formants without changing the pitch, for a smaller or larger voice.";
+    Preserve: preserve_percent, "preserve", "Preserve", PERCENT,
+        "Holds the formants in place as the pitch moves; at 0 they follow it.";
+    Transition: transition_harmonics, "transition", "Transition", number(0.0, 8.0, "×", 2),
+        "Below this multiple of the fundamental the envelope follows the pitch; 0 is off.";
+    TransitionWidth: transition_width_harmonics, "transition-width", "Transition Width", number(0.05, 4.0, "×", 2),
+        "Sets how gradual the transition is, in multiples of the fundamental.";
+    Mode: mode, "mode", "Mode", Kind::Choice(Mode::NAMES),
+        "Suits the engine to the material, and sets the latency.";
+    Estimator: estimator, "estimator", "Estimator", Kind::Choice(Estimator::NAMES),
+        "Chooses the method that finds the spectral envelope.";
+    Detail: detail_percent, "detail", "Detail", number(25.0, 200.0, "%", 1),
+        "Sets how closely the envelope follows the spectrum.";
+    Contrast: contrast_percent, "contrast", "Contrast", number(0.0, 200.0, "%", 1),
+        "Flattens the formants below 100 % and exaggerates them above.";
+    Morph: morph_percent, "morph", "Morph", PERCENT,
+        "Moves the envelope toward that of the sidechain input.";
+    Air: air_percent, "air", "Air", PERCENT,
+        "Refills the top band that a downward shift empties.";
+    Mix: mix_percent, "mix", "Mix", PERCENT,
+        "Blends the processed sound with the input, which is delayed to match.";
+    Output: output_db, "output", "Output", number(-24.0, 24.0, "dB", 1),
+        "Sets the level after the mix.";
+    Bypass: bypass, "bypass", "Bypass", Kind::Choice(&["Off", "On"]),
+        "Fades to the untouched input and keeps the delay.";
+    Correct: correct_percent, "correct", "Correct", PERCENT,
+        "Pulls the sung pitch toward the nearest note of the scale.";
+    Key: key, "key", "Key", Kind::Choice(Key::NAMES),
+        "Sets the root of the scale that correction aims for.";
+    Scale: scale, "scale", "Scale", Kind::Choice(Scale::NAMES),
+        "Chooses the notes that correction aims for.";
+    RetuneTime: retune_time_ms, "retune-time", "Retune Time", number(0.0, 500.0, "ms", 1),
+        "Sets how slowly the pitch is pulled: 0 is the hard effect, and longer times keep vibrato.";
+    Tuning: tuning_hz, "tuning", "Tuning", number(400.0, 480.0, "Hz", 1),
+        "Sets the pitch of the A above middle C, for correction and harmony.";
+    Midi: midi, "midi", "MIDI", Kind::Choice(MidiMode::NAMES),
+        "Lets a keyboard set the interval from middle C, or play up to four harmony voices.";
+    Spread: spread_percent, "spread", "Spread", PERCENT,
+        "Spreads the harmony voices across the stereo field.";
+}
+
+impl Control {
+    /// The lowest and highest value.
+    pub fn range(self) -> RangeInclusive<f32> {
+        match self.kind() {
+            Kind::Number { min, max, .. } => min..=max,
+            Kind::Choice(names) => 0.0..=(names.len() - 1) as f32,
+        }
+    }
+
+    /// The smallest change that [`Control::format`] shows.
+    pub fn step(self) -> f32 {
+        match self.kind() {
+            Kind::Number { decimals, .. } => 1.0 / 10f32.powi(decimals as i32),
+            Kind::Choice(_) => 1.0,
+        }
+    }
+
+    /// The names of the choices in order; empty for a continuous control.
+    pub fn choices(self) -> &'static [&'static str] {
+        match self.kind() {
+            Kind::Number { .. } => &[],
+            Kind::Choice(names) => names,
+        }
+    }
+}

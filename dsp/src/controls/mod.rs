@@ -1,0 +1,11 @@
+//! What a user can set: the values, their ranges and their text.
+
+mod choices;
+mod control;
+mod settings;
+mod text;
+
+pub use choices::{Estimator, Key, MidiMode, Mode, Scale};
+pub use control::Control;
+pub use settings::Settings;
+pub use text::ParseError;

@@ -1,0 +1,93 @@
+//! The value of every control.
+
+use super::{Control, Estimator, Key, MidiMode, Mode, Scale};
+
+/// The value of every control, in the units that users see.
+///
+/// Start from [`Settings::default`] and change fields, or reach them by [`Control`]. The engine clamps
+/// each value to [`Control::range`], and reads NaN as the default.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Settings {
+    /// The pitch shift.
+    pub transpose_st: f32,
+    /// Moves the envelope, independent of pitch.
+    pub formant_st: f32,
+    /// 100 keeps the formants in place; 0 lets them follow the pitch.
+    pub preserve_percent: f32,
+    /// Below this multiple of the fundamental, the envelope follows the pitch. 0 is off.
+    pub transition_harmonics: f32,
+    /// How gradual the transition is, as a multiple of the fundamental.
+    pub transition_width_harmonics: f32,
+    /// The trade of latency against resolution.
+    pub mode: Mode,
+    /// The method that finds the envelope.
+    pub estimator: Estimator,
+    /// Scales the estimator's automatic order.
+    pub detail_percent: f32,
+    /// Scales the log envelope about its mean: 0 whitens.
+    pub contrast_percent: f32,
+    /// Moves the envelope toward the sidechain's.
+    pub morph_percent: f32,
+    /// Refills the band that a downward shift empties.
+    pub air_percent: f32,
+    /// The processed share of the output; the rest is the input, delayed to match.
+    pub mix_percent: f32,
+    /// The gain after the mix.
+    pub output_db: f32,
+    /// Fades to the input, and keeps the delay.
+    pub bypass: bool,
+    /// How far the pitch is pulled to the scale.
+    pub correct_percent: f32,
+    /// The root of the scale.
+    pub key: Key,
+    /// The notes to aim for.
+    pub scale: Scale,
+    /// The time constant of the pull: 0 is immediate.
+    pub retune_time_ms: f32,
+    /// The pitch of the A above middle C.
+    pub tuning_hz: f32,
+    /// What notes from a keyboard do.
+    pub midi: MidiMode,
+    /// How far apart harmony voices stand in the stereo field.
+    pub spread_percent: f32,
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Self {
+            transpose_st: 0.0,
+            formant_st: 0.0,
+            preserve_percent: 100.0,
+            transition_harmonics: 1.2,
+            transition_width_harmonics: 0.15,
+            mode: Mode::Voice,
+            estimator: Estimator::TrueEnvelope,
+            detail_percent: 100.0,
+            contrast_percent: 100.0,
+            morph_percent: 0.0,
+            air_percent: 100.0,
+            mix_percent: 100.0,
+            output_db: 0.0,
+            bypass: false,
+            correct_percent: 0.0,
+            key: Key::C,
+            scale: Scale::Chromatic,
+            retune_time_ms: 100.0,
+            tuning_hz: 440.0,
+            midi: MidiMode::Off,
+            spread_percent: 50.0,
+        }
+    }
+}
+
+impl Settings {
+    /// These settings with every value inside its range.
+    pub(crate) fn clamped(mut self) -> Self {
+        for control in Control::ALL {
+            let value = control.get(&self);
+            control.set(&mut self, value);
+        }
+        self
+    }
+}
