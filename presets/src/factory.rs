@@ -1,0 +1,71 @@
+//! The presets that ship with Timbrel.
+
+use timbrel_dsp::{MidiMode, Mode, Scale, Settings};
+
+use crate::Preset;
+
+fn preset(name: &str, description: &str, change: impl FnOnce(&mut Settings)) -> Preset {
+    let mut settings = Settings::default();
+    change(&mut settings);
+    Preset { name: name.to_owned(), description: description.to_owned(), settings }
+}
+
+/// Gu and Tsai scale pitch and envelope by fixed ratios, with no transition between the two.
+fn convert(settings: &mut Settings, pitch_ratio: f32, envelope_ratio: f32) {
+    let semitones = |ratio: f32| (1200.0 * ratio.log2()).round() / 100.0;
+    settings.transpose_st = semitones(pitch_ratio);
+    settings.formant_st = semitones(envelope_ratio);
+    settings.transition_harmonics = 0.0;
+}
+
+/// The factory presets, in menu order. The first holds the defaults.
+pub fn factory() -> Vec<Preset> {
+    vec![
+        preset("Default", "Leaves the sound as it is.", |_| {}),
+        preset("Octave Up", "The same singer, an octave higher.", |s| s.transpose_st = 12.0),
+        preset("Octave Down", "The same singer, an octave lower.", |s| s.transpose_st = -12.0),
+        preset("Fifth Above", "Adds a second voice a fifth above the first.", |s| {
+            s.transpose_st = 7.0;
+            s.mix_percent = 45.0;
+        }),
+        preset("Female to Male", "Gu and Tsai's conversion: pitch × 0.6, envelope × 0.8.", |s| {
+            convert(s, 0.6, 0.8);
+        }),
+        preset("Male to Female", "Gu and Tsai's conversion: pitch × 2.1, envelope × 1.2.", |s| {
+            convert(s, 2.1, 1.2);
+        }),
+        preset("Deeper Voice", "A larger singer on the same notes.", |s| s.formant_st = -2.5),
+        preset("Giant", "Very low and very large.", |s| {
+            s.transpose_st = -12.0;
+            s.formant_st = -6.0;
+            s.contrast_percent = 120.0;
+        }),
+        preset("Chipmunk", "The formants follow the pitch, as on a fast tape.", |s| {
+            s.transpose_st = 9.0;
+            s.preserve_percent = 0.0;
+        }),
+        preset("Song Down a Tone", "Changes the key of a whole mix.", |s| {
+            s.transpose_st = -2.0;
+            s.mode = Mode::Music;
+        }),
+        preset("Sidechain Talk Box", "Gives an instrument the vowels of a voice on the sidechain.", |s| {
+            s.morph_percent = 100.0;
+        }),
+        preset("Natural Tune", "Centres each note and keeps the vibrato.", |s| s.correct_percent = 100.0),
+        preset("Hard Tune", "Jumps from note to note of a minor scale; set Key to the song's.", |s| {
+            s.correct_percent = 100.0;
+            s.retune_time_ms = 0.0;
+            s.scale = Scale::NaturalMinor;
+        }),
+        preset("Keyboard Choir", "Sings the chord that you hold, around the lead voice.", |s| {
+            s.midi = MidiMode::Harmony;
+            s.spread_percent = 80.0;
+            s.mix_percent = 60.0;
+        }),
+        preset("Keyboard Robot", "Sings only the notes that you hold.", |s| {
+            s.midi = MidiMode::Harmony;
+            s.spread_percent = 0.0;
+            s.contrast_percent = 120.0;
+        }),
+    ]
+}

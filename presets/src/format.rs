@@ -1,0 +1,76 @@
+//! The text of a preset: a version line, then one `control = value` a line.
+
+use timbrel_dsp::Settings;
+
+use crate::{FormatError, Preset, same_name};
+
+pub(crate) const HEADER_KEY: &str = "timbrel-preset";
+/// Raised whenever a file could hold something that an earlier release does not know.
+pub(crate) const VERSION: u32 = 1;
+const DESCRIPTION_KEY: &str = "description";
+/// Enough of a bad line to recognise it by.
+const QUOTED_CHARS: usize = 40;
+
+impl Preset {
+    /// The contents of this preset's file. It states every control, so later defaults cannot change it.
+    pub fn to_text(&self) -> String {
+        let mut lines = vec![format!("{HEADER_KEY} = {VERSION}")];
+        if !self.description.is_empty() {
+            lines.push(format!("{DESCRIPTION_KEY} = {}", self.description.replace(['\r', '\n'], " ")));
+        }
+        for control in Self::controls() {
+            lines.push(format!("{} = {}", control.id(), control.format(control.get(&self.settings))));
+        }
+        lines.join("\n") + "\n"
+    }
+
+    /// Reads the text of a preset. Controls that it leaves out take their defaults.
+    ///
+    /// # Errors
+    /// At the first line that is not understood, or if the format is newer than this release.
+    pub fn from_text(name: &str, text: &str) -> Result<Self, FormatError> {
+        // Only whole lines are comments, since a key can be C#.
+        let mut lines = (1..)
+            .zip(text.lines().map(str::trim))
+            .filter(|(_, text)| !text.is_empty() && !text.starts_with('#'));
+        let (header_line, header) = lines.next().ok_or(FormatError::NoHeader)?;
+        check_version(header)?;
+
+        let mut preset = Self::new(name, Settings::default());
+        let mut seen = vec![(HEADER_KEY, header_line)];
+        for (line, text) in lines {
+            let (key, value) = split(text).ok_or_else(|| FormatError::Syntax { line, text: quote(text) })?;
+            if let Some(&(_, first_line)) = seen.iter().find(|(earlier, _)| same_name(earlier, key)) {
+                return Err(FormatError::Repeated { line, key: quote(key), first_line });
+            }
+            seen.push((key, line));
+            if same_name(key, DESCRIPTION_KEY) {
+                preset.description = value.to_owned();
+                continue;
+            }
+            let control = Self::controls()
+                .find(|control| same_name(control.id(), key))
+                .ok_or_else(|| FormatError::UnknownKey { line, key: quote(key) })?;
+            let value = control.parse(value).map_err(|cause| FormatError::Value { line, cause })?;
+            control.set(&mut preset.settings, value);
+        }
+        Ok(preset)
+    }
+}
+
+fn check_version(header: &str) -> Result<(), FormatError> {
+    let version = split(header).filter(|(key, _)| same_name(key, HEADER_KEY));
+    match version.and_then(|(_, number)| number.parse().ok()) {
+        None | Some(0) => Err(FormatError::NoHeader),
+        Some(1..=VERSION) => Ok(()),
+        Some(found) => Err(FormatError::Newer { found }),
+    }
+}
+
+fn split(line: &str) -> Option<(&str, &str)> {
+    line.split_once('=').map(|(key, value)| (key.trim(), value.trim()))
+}
+
+fn quote(text: &str) -> String {
+    text.chars().take(QUOTED_CHARS).collect()
+}
