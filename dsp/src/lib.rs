@@ -1,8 +1,27 @@
 //! Real-time, formant-preserving pitch shifting.
 #![warn(missing_docs)]
 
+mod analysis;
+mod choir;
 mod controls;
+mod display;
+mod engine;
+mod envelope;
+mod error;
+mod framing;
+mod input;
+mod math;
+mod mixer;
+mod performance;
+mod plan;
+mod render;
+mod shifter;
+mod sidechain;
 mod snapshot;
+mod spectrum;
 
 pub use controls::{Control, Estimator, Key, MidiMode, Mode, ParseError, Scale, Settings};
+pub use engine::Engine;
+pub use error::ConfigError;
+pub use performance::NoteEvent;
 pub use snapshot::Snapshot;

@@ -1,0 +1,71 @@
+//! Follows each onset through the frames that it touches.
+
+use super::{Frame, Peak};
+use crate::input::Input;
+
+/// As many onsets as can lie in the longest window at once.
+const MAX_PENDING: usize = 4;
+/// An onset this share of a grain before the centre has left it; the last of a grain weighs nothing.
+const PASSED_GRAINS: f32 = 0.4;
+/// A peak belongs to the attack if it has this many times the power that was there before.
+const RISE: f32 = 3.0;
+
+/// An onset that lies ahead of the frame's centre, or just behind it.
+#[derive(Clone, Copy)]
+pub struct Attack<'a> {
+    /// Samples from the frame's centre to the onset.
+    pub delay: f32,
+    power_before: &'a [f32],
+}
+
+impl Attack<'_> {
+    /// Whether `peak` came with the attack, and is not a note ringing on beneath it.
+    pub fn owns(&self, peak: &Peak, frame: &Frame) -> bool {
+        let bins = peak.low as usize..=peak.high as usize;
+        frame.power[bins.clone()].iter().sum::<f32>() > RISE * self.power_before[bins].iter().sum::<f32>()
+    }
+}
+
+struct Pending {
+    position: Option<u64>,
+    power_before: Box<[f32]>,
+}
+
+pub struct Attacks {
+    /// Oldest first; the empty ones are at the end.
+    pending: [Pending; MAX_PENDING],
+    last_seen: Option<u64>,
+    delay: Option<f32>,
+}
+
+impl Attacks {
+    pub fn new(bins: usize) -> Self {
+        let empty = |_| Pending { position: None, power_before: vec![0.0; bins].into() };
+        Self { pending: std::array::from_fn(empty), last_seen: None, delay: None }
+    }
+
+    pub fn reset(&mut self) {
+        self.pending.iter_mut().for_each(|pending| pending.position = None);
+        (self.last_seen, self.delay) = (None, None);
+    }
+
+    /// Call before `frame` advances: a new onset is judged against the last frame without it.
+    pub fn update(&mut self, input: &Input, frame: &Frame) {
+        if std::mem::replace(&mut self.last_seen, input.onsets.latest) != input.onsets.latest
+            && let Some(free) = self.pending.iter_mut().find(|pending| pending.position.is_none())
+        {
+            free.position = input.onsets.latest;
+            free.power_before.copy_from_slice(&frame.power);
+        }
+        let delay_of = |position: u64| frame.framing.fall as f32 - (input.position - position) as f32;
+        let passed = -PASSED_GRAINS * frame.framing.grain as f32;
+        if self.pending[0].position.take_if(|position| delay_of(*position) < passed).is_some() {
+            self.pending.rotate_left(1);
+        }
+        self.delay = self.pending[0].position.map(delay_of).filter(|&delay| delay >= passed);
+    }
+
+    pub fn current(&self) -> Option<Attack<'_>> {
+        self.delay.map(|delay| Attack { delay, power_before: &self.pending[0].power_before })
+    }
+}

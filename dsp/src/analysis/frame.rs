@@ -1,0 +1,94 @@
+//! One frame's spectra, beside those of the frame before.
+
+use crate::framing::{Framing, Window};
+use crate::input::Ring;
+use crate::math::fft::{Planner, RealFft};
+use crate::math::{fast, vector, vectorised, wrap};
+use crate::spectrum::{self, Spectrum};
+
+/// Zero-phase spectra: a bin's angle is its phase at the frame's centre.
+pub struct Frame {
+    pub framing: Framing,
+    pub now: Box<[Spectrum]>,
+    pub before: Box<[Spectrum]>,
+    /// By bin, averaged over the channels. A full-scale sine peaks at 1.
+    pub power: Box<[f32]>,
+    /// By bin, the natural log of the amplitude.
+    pub level: Box<[f32]>,
+    fft: RealFft,
+}
+
+impl Frame {
+    pub fn new(planner: &mut Planner, framing: Framing, channels: usize) -> Self {
+        let spectra: Box<[Spectrum]> = vec![Spectrum::new(framing.bins()); channels].into();
+        let mut frame = Self {
+            framing,
+            now: spectra.clone(),
+            before: spectra,
+            power: vec![0.0; framing.bins()].into(),
+            level: vec![0.0; framing.bins()].into(),
+            fft: RealFft::new(planner, framing.fft_size),
+        };
+        frame.reset();
+        frame
+    }
+
+    pub fn reset(&mut self) {
+        self.now.iter_mut().for_each(Spectrum::clear);
+        self.measure_power();
+    }
+
+    /// Moves on to the frame that ends with the newest sample of `input`.
+    pub fn advance(&mut self, input: &[Ring], window: &Window) {
+        std::mem::swap(&mut self.now, &mut self.before);
+        for (ring, spectrum) in input.iter().zip(&mut self.now) {
+            centre_on_zero(ring.latest(window.analysis.len()), window, &mut self.fft.time);
+            self.fft.forward();
+            spectrum.load(&self.fft.bins);
+        }
+        self.measure_power();
+    }
+
+    fn measure_power(&mut self) {
+        spectrum::mean_power(&self.now, &mut self.power);
+        levels(&self.power, &mut self.level);
+    }
+
+    /// The mean frequency over the last hop, in bins, of what lies at `bin`: of those that explain
+    /// its change of phase, the nearest to `expected`.
+    #[inline(always)]
+    pub fn frequency(&self, bin: usize, expected: f32) -> f32 {
+        let turn = spectrum::cross(&self.now, bin, &self.before, bin);
+        let per_bin = self.framing.radians_per_bin(self.framing.hop as f32);
+        expected + wrap(fast::atan2(turn.im, turn.re) - expected * per_bin) / per_bin
+    }
+}
+
+vectorised! {
+    /// The mean square of the newest `len` samples, summed over the channels.
+    pub fn mean_square(input: &[Ring], len: usize) -> f32 {
+        let mut sum = 0.0;
+        for ring in input {
+            sum += vector::dot(ring.latest(len), ring.latest(len));
+        }
+        sum / len as f32
+    }
+
+    /// Windows `samples`, and puts the window's peak at time zero of a circular buffer.
+    pub fn centre_on_zero(samples: &[f32], window: &Window, time: &mut [f32]) {
+        let (rise, size) = (window.rise, time.len());
+        time[samples.len() - rise..size - rise].fill(0.0);
+        for (start, part) in [(size - rise, 0..rise), (0, rise..samples.len())] {
+            let weighted = samples[part.clone()].iter().zip(&window.analysis[part]);
+            for (slot, (sample, weight)) in time[start..].iter_mut().zip(weighted) {
+                *slot = sample * weight;
+            }
+        }
+    }
+
+    fn levels(power: &[f32], level: &mut [f32]) {
+        for (level, &power) in level.iter_mut().zip(power) {
+            *level = 0.5 * fast::ln(power);
+        }
+    }
+}

@@ -1,0 +1,215 @@
+//! The streaming face of the crate: blocks in, blocks out.
+
+use std::ops::{Range, RangeInclusive};
+
+use crate::framing::Framing;
+use crate::input::{Input, MAX_CHUNK};
+use crate::math::fast;
+use crate::math::fft::Planner;
+use crate::mixer::Mixer;
+use crate::performance::{Cue, Keyboard};
+use crate::shifter::Shifter;
+use crate::{ConfigError, Mode, NoteEvent, Settings, Snapshot};
+
+/// One mode fades into the next over this time. Their delays differ, so a longer fade would echo.
+const MODE_FADE_S: f32 = 0.02;
+/// A sidechain is analysed as a stereo pair; channels beyond those are ignored.
+const SIDECHAIN_CHANNELS: usize = 2;
+
+/// A change of mode under way. Both run, until the new one has whole grains to play and has faded in.
+#[derive(Clone, Copy)]
+struct Handover {
+    from: Mode,
+    /// Samples since the fade began; negative before.
+    elapsed: isize,
+}
+
+/// A pitch shifter for one stream.
+///
+/// [`Engine::new`] allocates. Every other method is safe on an audio thread: it does not allocate,
+/// lock or wait, and its work is bounded. The output does not depend on how the input is split into
+/// blocks.
+pub struct Engine {
+    cue: Cue,
+    input: Input,
+    sidechain: Input,
+    /// Samples of silence appended to the sidechain since it was last given any.
+    sidechain_idle: usize,
+    /// By mode.
+    shifters: Box<[Shifter]>,
+    playing: Mode,
+    handover: Option<Handover>,
+    mode_fade: usize,
+    mixer: Mixer,
+}
+
+impl Engine {
+    /// The sample rates that the engine runs at.
+    pub const SAMPLE_RATES_HZ: RangeInclusive<f32> = 8000.0..=384_000.0;
+    /// The most channels in a stream.
+    pub const MAX_CHANNELS: usize = 8;
+
+    /// An engine at rest, with `settings` already in full effect.
+    ///
+    /// # Errors
+    /// If the sample rate or the channel count is out of range.
+    pub fn new(sample_rate_hz: f32, channels: usize, settings: &Settings) -> Result<Self, ConfigError> {
+        ConfigError::check(sample_rate_hz, channels)?;
+        let cue = Cue { settings: settings.clamped(), keyboard: Keyboard::default() };
+        let span =
+            Mode::ALL.iter().map(|&mode| Framing::new(mode, sample_rate_hz).fft_size).max().unwrap_or(0);
+        let input = Input::new(sample_rate_hz, channels, span);
+        let sidechain = Input::new(sample_rate_hz, SIDECHAIN_CHANNELS, span);
+        let mut planner = Planner::new();
+        let mut engine = Self {
+            shifters: Mode::ALL
+                .iter()
+                .map(|&mode| Shifter::new(&mut planner, mode, cue, &input, &sidechain))
+                .collect(),
+            cue,
+            input,
+            sidechain,
+            sidechain_idle: 0,
+            playing: settings.mode,
+            handover: None,
+            mode_fade: (MODE_FADE_S * sample_rate_hz) as usize,
+            mixer: Mixer::new(sample_rate_hz),
+        };
+        engine.mixer.set(&cue.settings);
+        engine.reset();
+        Ok(engine)
+    }
+
+    /// Changes the controls from the next input sample on. Every change is smoothed, so none clicks.
+    pub fn set(&mut self, settings: &Settings) {
+        if *settings != self.cue.settings {
+            self.cue.settings = settings.clamped();
+            self.mixer.set(&self.cue.settings);
+        }
+    }
+
+    /// Plays a keyboard event from the next input sample on. [`Settings::midi`] says what it does.
+    pub fn note(&mut self, event: NoteEvent) {
+        self.cue.keyboard.play(event);
+    }
+
+    /// Forgets all sound and notes, and puts the settings last given in full effect, as in a new engine.
+    pub fn reset(&mut self) {
+        self.cue.keyboard = Keyboard::default();
+        self.input.reset();
+        self.sidechain.reset();
+        self.sidechain_idle = usize::MAX;
+        self.mixer.reset();
+        (self.playing, self.handover) = (self.cue.settings.mode, None);
+        self.shifters[self.playing as usize].reset(self.cue);
+    }
+
+    /// How many samples the output lags the input. It depends on the sample rate and on the
+    /// [`Mode`] last set, and on nothing else.
+    pub fn latency_samples(&self) -> usize {
+        self.shifters[self.cue.settings.mode as usize].framing.latency()
+    }
+
+    /// How many samples after the input ends the output is silent, latency included.
+    pub fn tail_samples(&self) -> usize {
+        let framing = &self.shifters[self.cue.settings.mode as usize].framing;
+        framing.fft_size + framing.grain
+    }
+
+    /// Processes a block in place: one slice a channel, of any length.
+    ///
+    /// Samples that are NaN, infinite or beyond ±1000 count as silence. If the slices differ in
+    /// length, the shortest sets the block's. Missing channels are silent, and extra ones are left
+    /// as they are.
+    pub fn process(&mut self, channels: &mut [impl AsMut<[f32]>]) {
+        self.process_with_sidechain(channels, &[] as &[&[f32]]);
+    }
+
+    /// As [`Engine::process`], with the sound whose envelope [`Settings::morph_percent`] moves toward.
+    ///
+    /// The sidechain's first two channels are used, and what it lacks in length is silence.
+    pub fn process_with_sidechain(
+        &mut self,
+        channels: &mut [impl AsMut<[f32]>],
+        sidechain: &[impl AsRef<[f32]>],
+    ) {
+        let count = channels.len().min(self.input.channels.len());
+        let channels = &mut channels[..count];
+        let len = channels.iter_mut().map(|channel| channel.as_mut().len()).min().unwrap_or(0);
+        let mut start = 0;
+        while start < len {
+            self.begin_handover();
+            let chunk = start..start + self.samples_ready().min(len - start);
+            self.input
+                .append(chunk.len(), channels.iter_mut().map(|channel| &channel.as_mut()[chunk.clone()]));
+            self.append_sidechain(sidechain, chunk.clone());
+            self.mixer.advance(chunk.len());
+            for (index, channel) in channels.iter_mut().enumerate() {
+                self.play(index, &mut channel.as_mut()[chunk.clone()]);
+            }
+            self.advance(chunk.len());
+            start = chunk.end;
+        }
+    }
+
+    /// Fills `out` from the latest frame. The engine does no work for a display until this is called.
+    pub fn snapshot(&self, out: &mut Snapshot) {
+        self.shifters[self.playing as usize].snapshot(&self.sidechain, out);
+    }
+
+    fn begin_handover(&mut self) {
+        if self.handover.is_none() && self.playing != self.cue.settings.mode {
+            let from = std::mem::replace(&mut self.playing, self.cue.settings.mode);
+            let shifter = &mut self.shifters[self.playing as usize];
+            shifter.reset(self.cue);
+            self.handover =
+                Some(Handover { from, elapsed: -((shifter.framing.grain + shifter.framing.hop) as isize) });
+        }
+    }
+
+    /// How far the engine can go before a frame is due or a handover ends.
+    fn samples_ready(&self) -> usize {
+        let ready = self.shifters[self.playing as usize].samples_ready().min(MAX_CHUNK);
+        self.handover.map_or(ready, |Handover { from, elapsed }| {
+            ready
+                .min(self.shifters[from as usize].samples_ready())
+                .min((self.mode_fade as isize - elapsed) as usize)
+        })
+    }
+
+    /// A sidechain that has been absent for the whole of its history costs nothing.
+    fn append_sidechain(&mut self, sidechain: &[impl AsRef<[f32]>], chunk: Range<usize>) {
+        self.sidechain_idle =
+            if sidechain.is_empty() { self.sidechain_idle.saturating_add(chunk.len()) } else { 0 };
+        if self.sidechain_idle <= self.sidechain.capacity() + MAX_CHUNK {
+            let parts = sidechain
+                .iter()
+                .map(AsRef::as_ref)
+                .map(|all| &all[chunk.start.min(all.len())..chunk.end.min(all.len())]);
+            self.sidechain.append(chunk.len(), parts);
+        }
+    }
+
+    fn play(&self, channel: usize, out: &mut [f32]) {
+        let len = out.len();
+        let sound = |mode: Mode| self.mixer.mix(self.shifters[mode as usize].play(&self.input, channel, len));
+        for (out, sample) in out.iter_mut().zip(sound(self.playing)) {
+            *out = sample;
+        }
+        if let Some(Handover { from, elapsed }) = self.handover {
+            for ((out, old), elapsed) in out.iter_mut().zip(sound(from)).zip(elapsed..) {
+                let progress = fast::clamp(elapsed as f32 / self.mode_fade as f32, 0.0, 1.0);
+                *out = old + (*out - old) * progress * progress * (3.0 - 2.0 * progress);
+            }
+        }
+    }
+
+    fn advance(&mut self, len: usize) {
+        self.shifters[self.playing as usize].advance(len, &self.cue, &self.input, &self.sidechain);
+        if let Some(Handover { from, elapsed }) = self.handover {
+            self.shifters[from as usize].advance(len, &self.cue, &self.input, &self.sidechain);
+            let elapsed = elapsed + len as isize;
+            self.handover = (elapsed < self.mode_fade as isize).then_some(Handover { from, elapsed });
+        }
+    }
+}

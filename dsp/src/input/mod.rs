@@ -1,0 +1,72 @@
+//! The input's recent past, cleaned, and what is worked out from it sample by sample.
+//!
+//! Every mode reads the same history, so a mode that is switched on has no past to wait for.
+
+mod low_band;
+mod onsets;
+mod ring;
+
+pub use low_band::LowBand;
+pub use onsets::Onsets;
+pub use ring::Ring;
+
+use crate::math::vectorised;
+
+/// The most samples that are appended at once; the history is this much longer than any frame.
+pub const MAX_CHUNK: usize = 256;
+/// Samples beyond +60 dBFS come from a fault upstream, and are silenced like NaN.
+const ABSURD_LEVEL: f32 = 1000.0;
+/// Samples under -200 dBFS are silenced, so that no product of two is denormal.
+const NEGLIGIBLE_LEVEL: f32 = 1e-10;
+
+pub struct Input {
+    pub sample_rate_hz: f32,
+    pub channels: Box<[Ring]>,
+    pub low_band: LowBand,
+    pub onsets: Onsets,
+    /// How many samples have been appended since the last reset.
+    pub position: u64,
+}
+
+impl Input {
+    /// `span` is the most samples that a frame looks back.
+    pub fn new(sample_rate_hz: f32, channels: usize, span: usize) -> Self {
+        Self {
+            sample_rate_hz,
+            channels: (0..channels).map(|_| Ring::new(span + MAX_CHUNK)).collect(),
+            low_band: LowBand::new(sample_rate_hz, channels),
+            onsets: Onsets::new(sample_rate_hz),
+            position: 0,
+        }
+    }
+
+    /// How many samples of history there are.
+    pub fn capacity(&self) -> usize {
+        self.channels[0].capacity()
+    }
+
+    pub fn reset(&mut self) {
+        self.channels.iter_mut().for_each(Ring::clear);
+        self.low_band.reset();
+        self.onsets.reset();
+        self.position = 0;
+    }
+
+    /// Appends `len` samples, at most [`MAX_CHUNK`], to each channel. What `chunks` lacks is silence.
+    pub fn append<'a>(&mut self, len: usize, mut chunks: impl Iterator<Item = &'a [f32]>) {
+        for ring in &mut self.channels {
+            let chunk = chunks.next().unwrap_or_default();
+            append_cleaned(ring, chunk);
+            ring.extend(&[0.0; MAX_CHUNK][chunk.len()..len], |silence| silence);
+        }
+        self.position += len as u64;
+        self.low_band.catch_up(&self.channels, len);
+        self.onsets.catch_up(&self.channels, len, self.position);
+    }
+}
+
+vectorised! {
+    fn append_cleaned(ring: &mut Ring, samples: &[f32]) {
+        ring.extend(samples, |x| if (NEGLIGIBLE_LEVEL..=ABSURD_LEVEL).contains(&x.abs()) { x } else { 0.0 });
+    }
+}

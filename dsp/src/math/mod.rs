@@ -1,0 +1,61 @@
+//! Arithmetic shared by the stages.
+
+pub mod fast;
+pub mod fft;
+pub mod vector;
+
+use std::f32::consts::{LN_10, TAU};
+
+/// Turns a natural log of amplitude into decibels. Levels are natural logs throughout the engine.
+pub const DB_PER_NEPER: f32 = 20.0 / LN_10;
+
+/// Added to every power (-200 dB), so that logs and quotients stay finite and nothing is denormal.
+pub const POWER_FLOOR: f32 = 1e-20;
+
+/// Compiles a function once more for AVX2, and picks at run time. ARM64 always has its vectors.
+///
+/// Whatever the body calls must be inlined to benefit. Nothing is fused or reordered, so both
+/// versions give the same bits.
+macro_rules! vectorised {
+    ($($function:item)+) => {
+        $(#[multiversion::multiversion(targets("x86_64+avx2"))] $function)+
+    };
+}
+pub(crate) use vectorised;
+
+/// The same angle in -π..π.
+#[inline(always)]
+pub fn wrap(radians: f32) -> f32 {
+    radians - TAU * fast::round(radians * (1.0 / TAU))
+}
+
+/// The share of the remaining distance that a one-pole smoother covers in one step.
+pub fn glide_share(step_s: f32, time_constant_s: f32) -> f32 {
+    if time_constant_s > 0.0 { 1.0 - (-step_s / time_constant_s).exp() } else { 1.0 }
+}
+
+/// `from` moved toward `to` by at most `step`.
+#[inline(always)]
+pub fn approach(from: f32, to: f32, step: f32) -> f32 {
+    if (to - from).abs() <= step { to } else { from + step.copysign(to - from) }
+}
+
+/// The frequency ratio of an interval.
+pub fn semitones_to_ratio(semitones: f32) -> f32 {
+    (semitones / 12.0).exp2()
+}
+
+/// The offset and height of the vertex of a parabola through a local maximum and its neighbours.
+#[inline(always)]
+pub fn vertex(left: f32, centre: f32, right: f32) -> (f32, f32) {
+    let offset = 0.5 * (right - left) / (2.0 * centre - left - right + POWER_FLOOR);
+    (offset, centre + 0.25 * (right - left) * offset)
+}
+
+/// A curve read between its points, and held beyond its ends.
+#[inline(always)]
+pub fn interpolate(curve: &[f32], position: f32) -> f32 {
+    let position = fast::clamp(position, 0.0, curve.len() as f32 - 1.001);
+    let index = position as i32 as usize;
+    curve[index] + (curve[index + 1] - curve[index]) * (position - index as f32)
+}

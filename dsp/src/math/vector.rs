@@ -1,0 +1,56 @@
+//! Reductions over slices, kept in independent lanes so that they vectorise.
+
+use super::fast;
+
+/// The width of an AVX2 register, and of two NEON or SSE ones.
+pub const LANES: usize = 8;
+
+#[inline(always)]
+fn total(lanes: [f32; LANES]) -> f32 {
+    let [a, b, c, d, e, f, g, h] = lanes;
+    ((a + e) + (c + g)) + ((b + f) + (d + h))
+}
+
+/// The sum of `term` over the pairs of two slices, as far as the shorter goes.
+#[inline(always)]
+pub fn sum_pairs(a: &[f32], b: &[f32], term: impl Fn(f32, f32) -> f32) -> f32 {
+    let len = a.len().min(b.len());
+    let ((a_blocks, a_rest), (b_blocks, b_rest)) =
+        (a[..len].as_chunks::<LANES>(), b[..len].as_chunks::<LANES>());
+    let mut lanes = [0.0; LANES];
+    for (a, b) in a_blocks.iter().zip(b_blocks) {
+        for lane in 0..LANES {
+            lanes[lane] += term(a[lane], b[lane]);
+        }
+    }
+    a_rest.iter().zip(b_rest).fold(total(lanes), |sum, (&a, &b)| sum + term(a, b))
+}
+
+#[inline(always)]
+pub fn dot(a: &[f32], b: &[f32]) -> f32 {
+    sum_pairs(a, b, |a, b| a * b)
+}
+
+#[inline(always)]
+pub fn sum(values: &[f32]) -> f32 {
+    sum_pairs(values, values, |value, _| value)
+}
+
+/// The largest value; the lowest number there is for none.
+#[inline(always)]
+pub fn largest(values: &[f32]) -> f32 {
+    let (blocks, rest) = values.as_chunks::<LANES>();
+    let mut lanes = [f32::MIN; LANES];
+    for block in blocks {
+        for lane in 0..LANES {
+            lanes[lane] = fast::max(lanes[lane], block[lane]);
+        }
+    }
+    lanes.iter().chain(rest).fold(f32::MIN, |most, &value| fast::max(most, value))
+}
+
+/// The index of the first largest value; 0 for none.
+pub fn index_of_largest(values: &[f32]) -> usize {
+    let most = largest(values);
+    values.iter().position(|&value| value == most).unwrap_or(0)
+}

@@ -1,0 +1,62 @@
+//! Brings the controls to the frames: at the right time, and without steps.
+
+use std::collections::VecDeque;
+
+use super::Keyboard;
+use crate::framing::Framing;
+use crate::math::glide_share;
+use crate::{Control, Settings};
+
+/// Quick enough to feel immediate; the overlap of the grains smooths what steps are left.
+const GLIDE_S: f32 = 0.006;
+/// A gliding control lands once it is within this share of its smallest step.
+const LANDING_STEPS: f32 = 0.1;
+
+/// What the user asks for at one instant.
+#[derive(Clone, Copy)]
+pub struct Cue {
+    pub settings: Settings,
+    pub keyboard: Keyboard,
+}
+
+/// A frame's centre lies well behind the newest input, so cues wait here until the sound that they
+/// came with has reached it.
+pub struct Cues {
+    /// Always `delay_hops` long between calls.
+    waiting: VecDeque<Cue>,
+    delay_hops: usize,
+    share: f32,
+    /// The cue for the current frame.
+    pub current: Cue,
+}
+
+impl Cues {
+    pub fn new(framing: &Framing, cue: Cue) -> Self {
+        // A cue waits half a hop for a frame on average, and then takes a while to glide in.
+        let delay_s = framing.fall as f32 / framing.sample_rate_hz - 0.5 * GLIDE_S;
+        let delay_hops = (delay_s / framing.hop_s()) as usize;
+        let mut waiting = VecDeque::with_capacity(delay_hops + 1);
+        waiting.resize(delay_hops, cue);
+        Self { waiting, delay_hops, share: glide_share(framing.hop_s(), GLIDE_S), current: cue }
+    }
+
+    pub fn reset(&mut self, cue: Cue) {
+        self.waiting.clear();
+        self.waiting.resize(self.delay_hops, cue);
+        self.current = cue;
+    }
+
+    pub fn advance(&mut self, newest: Cue) {
+        self.waiting.push_back(newest);
+        let mut due = self.waiting.pop_front().unwrap_or(newest);
+        if due.settings != self.current.settings {
+            for control in Control::ALL.iter().filter(|control| control.choices().is_empty()) {
+                let (from, to) = (control.get(&self.current.settings), control.get(&due.settings));
+                if (to - from).abs() > LANDING_STEPS * control.step() {
+                    control.set(&mut due.settings, from + self.share * (to - from));
+                }
+            }
+        }
+        self.current = due;
+    }
+}

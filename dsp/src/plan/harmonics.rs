@@ -1,0 +1,159 @@
+//! Shifts a voiced frame by remapping its harmonics.
+//!
+//! Output harmonic `m` is made from the input harmonic `n` that lies nearest to where the envelope is
+//! read for it, and is turned by `m·phase_out − n·phase_in` and by the envelope's minimum phase. So
+//! little has to move or change level: pulses keep their shape, breath stays at its own frequencies,
+//! and a downward shift keeps the whole band.
+
+use super::peak_shift::PeakShifter;
+use super::{Plan, Region, Scene, Warp};
+use crate::analysis::Fundamental;
+use crate::math::{approach, fast, glide_share, wrap};
+use crate::spectrum::{Spectrum, cross};
+
+/// Fills the audible band for any output pitch from 20 Hz up.
+pub const MAX_HARMONICS: usize = 1024;
+/// A harmonic keeps its source until another is this much nearer, in harmonics.
+const SOURCE_HYSTERESIS: f32 = 0.15;
+/// A harmonic is its own source if the envelope is read within this many harmonics of it.
+const OWN_SOURCE_REACH: f32 = 0.5;
+/// A change of source leaves the phase where it was; the offset that this takes fades over this time.
+const OFFSET_FADE_S: f32 = 0.02;
+/// Regions that crowd together keep at least this share of the spacing, or they would cut their peaks.
+const MIN_WIDTH: f32 = 0.7;
+/// The share of a region over which each edge ramps: hard edges would ring.
+const RAMP: f32 = 0.2;
+const HANDOVER: f32 = 1.0;
+const DOWN_REACH: f32 = 0.5;
+const MAX_WIDTH: f32 = 1.0;
+
+#[derive(Clone, Copy, Default)]
+struct Harmonic {
+    /// The number of the input harmonic that it is made from.
+    source: f32,
+    offset: f32,
+    /// All that it was turned by in the last frame.
+    angle: f32,
+}
+
+pub struct Remapper {
+    harmonics: Box<[Harmonic]>,
+    /// How many sounded in the last frame; 0 if that was not remapped.
+    count: usize,
+    spacing: f32,
+    phase_in: f32,
+    phase_out: f32,
+}
+
+impl Remapper {
+    pub fn new() -> Self {
+        let harmonics = vec![Harmonic::default(); MAX_HARMONICS].into();
+        Self { harmonics, count: 0, spacing: 0.0, phase_in: 0.0, phase_out: 0.0 }
+    }
+
+    pub fn reset(&mut self) {
+        self.count = 0;
+    }
+
+    /// Plans the harmonics below output bin `top`. A new note takes its phases over from `peaks`.
+    pub fn plan(
+        &mut self,
+        scene: &Scene,
+        fundamental: Fundamental,
+        warp: &Warp,
+        top: f32,
+        peaks: &PeakShifter,
+        plan: &mut Plan,
+    ) {
+        let (spacing, ratio, now) = (fundamental.spacing, warp.pitch_ratio, &scene.analysis.frame.now);
+        let starting = self.count == 0;
+        let gained = (ratio - 1.0) * scene.glottis.advance;
+        let carried = |m: f32| peaks.rotation_at(m * spacing) + m * gained;
+        let phase_in = scene.glottis.phase;
+        let lead = if starting {
+            carried(1.0)
+        } else {
+            // The lock's correction moves both phases alike, so that it does not bend the pitch.
+            let correction = wrap(phase_in - self.phase_in - scene.glottis.advance);
+            self.phase_out - self.phase_in + gained + (ratio - 1.0) * correction
+        };
+        let lead = if ratio == 1.0 { approach(wrap(lead), 0.0, scene.easing_radians()) } else { lead };
+        let phase_out = wrap(phase_in + lead);
+
+        let width = spacing * ratio.clamp(MIN_WIDTH, MAX_WIDTH);
+        let offset_kept = 1.0 - glide_share(scene.analysis.frame.framing.hop_s(), OFFSET_FADE_S);
+        let last_source = (scene.nyquist() / spacing - 0.5).floor();
+        let density_level = warp.density_level();
+        let mut count = 0;
+        for harmonic in self.harmonics.iter_mut().take((top / (ratio * spacing)) as usize) {
+            let m = (count + 1) as f32;
+            let read = warp.read_at(m * spacing);
+            let known = count < self.count;
+            let n = choose_source(m, read / spacing, known.then_some(harmonic.source));
+            if n > last_source {
+                break;
+            }
+            let turn = |n: f32| {
+                m * phase_out - n * phase_in + scene.target.phase_at(read)
+                    - scene.envelope.phase_at(n * spacing)
+            };
+            let angle = turn(n);
+            let previous = match known {
+                true => {
+                    (n != harmonic.source).then(|| (harmonic.source, turn(harmonic.source) + harmonic.offset))
+                }
+                false => (starting && m <= HANDOVER).then(|| (m, carried(m))),
+            };
+            let offset = match previous {
+                Some((source, turned)) => wrap(turned + phase_difference(now, source, n, spacing) - angle),
+                None if known && harmonic.offset.abs() > 1e-6 => harmonic.offset * offset_kept,
+                None => 0.0,
+            };
+            *harmonic = Harmonic { source: n, offset, angle: angle + offset };
+
+            let centre = m * ratio * spacing;
+            plan.push(Region {
+                low: centre - 0.5 * width,
+                high: centre + 0.5 * width,
+                ramp: fast::max(RAMP * width, 1.0),
+                offset: centre - n * spacing,
+                level: scene.level_change(n * spacing, read) + density_level,
+                angle: harmonic.angle,
+            });
+            count += 1;
+        }
+        (self.count, self.spacing, self.phase_in, self.phase_out) = (count, spacing, phase_in, phase_out);
+    }
+
+    /// Ends a note: gives `peaks` the rotations with which every harmonic carries on in phase.
+    pub fn hand_over(&mut self, last_frame: &[Spectrum], peaks: &mut PeakShifter) {
+        for (index, harmonic) in self.harmonics[..self.count].iter().enumerate() {
+            let m = (index + 1) as f32;
+            let rotation = harmonic.angle + phase_difference(last_frame, harmonic.source, m, self.spacing);
+            let low = if index == 0 { 0.0 } else { (m - 0.5) * self.spacing };
+            peaks.set_rotation(low, (m + 0.5) * self.spacing, wrap(rotation));
+        }
+        self.count = 0;
+    }
+}
+
+/// The input harmonic for output harmonic `m`, whose envelope is read at harmonic `wanted`.
+#[inline(always)]
+fn choose_source(m: f32, wanted: f32, last: Option<f32>) -> f32 {
+    let reach = |n: f32| if n == m { if wanted > m { OWN_SOURCE_REACH } else { DOWN_REACH } } else { 0.5 };
+    match last {
+        Some(n) if (wanted - n).abs() < reach(n) + SOURCE_HYSTERESIS => n,
+        _ if m == 1.0 || (wanted - m).abs() < reach(m) => m,
+        _ => fast::max(fast::round(wanted), 1.0),
+    }
+}
+
+/// The phase of harmonic `a` less that of harmonic `b`; 0 if either is beyond the spectrum.
+fn phase_difference(channels: &[Spectrum], a: f32, b: f32, spacing: f32) -> f32 {
+    let [a, b] = [a, b].map(|harmonic| (harmonic * spacing + 0.5) as usize);
+    if a.max(b) >= channels[0].bins() {
+        return 0.0;
+    }
+    let product = cross(channels, a, channels, b);
+    fast::atan2(product.im, product.re)
+}

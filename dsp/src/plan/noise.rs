@@ -1,0 +1,47 @@
+//! Noise under the envelope: Lenarczyk's refill of an emptied band, and Resynth's noise part.
+
+use std::ops::Range;
+
+use super::{Scene, Warp};
+use crate::math::{fast, vector};
+
+/// The log of noise's root mean square over its geometric mean: half Euler's constant.
+const RMS_OVER_GEOMETRIC_MEAN: f32 = 0.289;
+
+/// Amplitudes that are rendered with random phases.
+pub struct Noise {
+    /// By output bin; only `band` is in use.
+    amplitude: Box<[f32]>,
+    pub band: Range<usize>,
+    /// The input bins that it stands in for.
+    pub source: Range<usize>,
+}
+
+impl Noise {
+    pub fn new(bins: usize) -> Self {
+        Self { amplitude: vec![0.0; bins].into(), band: 0..0, source: 0..0 }
+    }
+
+    pub fn clear(&mut self) {
+        self.band = 0..0;
+    }
+
+    pub fn amplitudes(&self) -> &[f32] {
+        &self.amplitude[self.band.clone()]
+    }
+
+    /// Fills the output from bin `low` up. It lies as far under the target as the input's `source`
+    /// bins lie under their own envelope, by a geometric mean, which tones among them barely raise.
+    pub fn plan(&mut self, scene: &Scene, warp: &Warp, low: f32, source: Range<f32>, gain: f32) {
+        let top = scene.top_of_sound() as usize;
+        self.band = (low as usize).clamp(1, top)..top;
+        self.source = (source.start as usize).min(top - 1)..(source.end as usize).min(top);
+        let envelope: f32 = self.source.clone().map(|bin| scene.envelope.level_at(bin as f32)).sum();
+        let under = vector::sum(&scene.analysis.frame.level[self.source.clone()]) - envelope;
+        let level = under / self.source.len().max(1) as f32 + RMS_OVER_GEOMETRIC_MEAN
+            - 0.5 * warp.envelope_ratio.ln();
+        for (bin, amplitude) in self.band.clone().zip(&mut self.amplitude[self.band.clone()]) {
+            *amplitude = gain * fast::exp(level + scene.target.level_at(bin as f32 / warp.envelope_ratio));
+        }
+    }
+}

@@ -1,0 +1,96 @@
+//! Shifts any frame by moving each peak with its skirts (Laroche and Dolson, 1999), and keeps attacks whole.
+
+use super::{Plan, Region, Scene, Warp};
+use crate::analysis::{Attack, Peak};
+use crate::math::{approach, fast, wrap};
+
+/// An attack is moved in tiles this many output bins wide, narrower than any peak.
+const TILE_BINS: f32 = 2.0;
+/// Higher up, where a tile's error in pitch matters less, they grow to this share of their frequency.
+const TILE_SHARE: f32 = 0.005;
+const PEAK_RAMP: f32 = 1.0;
+const REACH: f32 = 3.0;
+
+pub struct PeakShifter {
+    /// By input bin, the angle that the last frame turned it by.
+    rotation: Box<[f32]>,
+}
+
+impl PeakShifter {
+    pub fn new(bins: usize) -> Self {
+        Self { rotation: vec![0.0; bins].into() }
+    }
+
+    pub fn reset(&mut self) {
+        self.rotation.fill(0.0);
+    }
+
+    pub fn rotation_at(&self, bin: f32) -> f32 {
+        self.rotation.get((bin + 0.5) as usize).copied().unwrap_or(0.0)
+    }
+
+    pub fn set_rotation(&mut self, low: f32, high: f32, angle: f32) {
+        let end = (high as usize + 1).min(self.rotation.len());
+        self.rotation[(low as usize).min(end)..end].fill(angle);
+    }
+
+    /// Plans the peaks that land below output bin `top`.
+    pub fn plan(&mut self, scene: &Scene, warp: &Warp, top: f32, plan: &mut Plan) {
+        let (frame, ratio) = (&scene.analysis.frame, warp.pitch_ratio);
+        let gained_per_bin = (ratio - 1.0) * scene.radians_per_hop();
+        let easing = if ratio == 1.0 { scene.easing_radians() } else { 0.0 };
+        let attack = scene.analysis.attacks.current().filter(|_| ratio != 1.0);
+        let density_level = warp.density_level();
+
+        for peak in scene.peaks.iter().take_while(|peak| peak.bin as f32 * ratio < top) {
+            if let Some(attack) = attack.filter(|attack| attack.owns(peak, frame)) {
+                self.plan_attack(scene, warp, attack, peak, plan);
+                continue;
+            }
+            let carried = wrap(self.rotation[peak.bin as usize] + gained_per_bin * peak.frequency);
+            let angle = approach(carried, 0.0, easing);
+            self.rotation[peak.low as usize..peak.high as usize].fill(angle);
+
+            let bin = peak.bin as f32;
+            let centre = if (peak.frequency - bin).abs() < REACH { peak.frequency } else { bin };
+            let offset = centre * (ratio - 1.0);
+            plan.push(Region {
+                low: peak.low as f32 + offset,
+                high: peak.high as f32 + offset,
+                ramp: PEAK_RAMP,
+                offset,
+                level: scene.level_change(centre, warp.read_at(centre)) + density_level,
+                angle,
+            });
+        }
+    }
+
+    /// Scales the peak's span of the spectrum instead of moving it, with the phase held at the onset.
+    /// That plays the attack faster or slower from that instant, so none of it comes early.
+    fn plan_attack(&mut self, scene: &Scene, warp: &Warp, attack: Attack, peak: &Peak, plan: &mut Plan) {
+        let ratio = warp.pitch_ratio;
+        let angle_per_offset = -scene.analysis.frame.framing.radians_per_bin(attack.delay);
+        let (low, high) = (peak.low as f32 * ratio, peak.high as f32 * ratio);
+        let tiles = fast::max(fast::round((high - low) / fast::max(TILE_BINS, TILE_SHARE * low)), 1.0);
+        let width = (high - low) / tiles;
+        let bin = peak.bin as f32;
+        let level =
+            scene.level_change(bin, warp.read_at(bin)) + warp.density_level() - ATTACK_SCALE * ratio.ln();
+        for tile in 0..tiles as usize {
+            let start = low + tile as f32 * width;
+            let offset = (start + 0.5 * width) * (1.0 - 1.0 / ratio);
+            plan.push(Region {
+                low: start,
+                high: start + width,
+                ramp: 1.0,
+                offset,
+                level,
+                angle: angle_per_offset * offset,
+            });
+        }
+        for bin in peak.low..peak.high {
+            self.rotation[bin as usize] = wrap(angle_per_offset * (ratio - 1.0) * bin as f32);
+        }
+    }
+}
+const ATTACK_SCALE: f32 = 0.5;

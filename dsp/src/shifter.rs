@@ -1,0 +1,178 @@
+//! One mode's path from the input's history to finished samples, a frame at a time.
+
+use crate::analysis::Analysis;
+use crate::choir::{self, Choir, Score};
+use crate::envelope::{Estimators, Follower, Grid, Shaper};
+use crate::framing::Framing;
+use crate::input::Input;
+use crate::math::approach;
+use crate::math::fft::Planner;
+use crate::performance::{Conductor, Cue, Cues};
+use crate::plan::EASING_S;
+use crate::render::Renderer;
+use crate::sidechain::Sidechain;
+use crate::{Mode, Snapshot, display};
+
+/// Once the phases are back, the input itself takes over in this time.
+const TO_UNTOUCHED_S: f32 = 0.1;
+/// It gives way quickly, before a shifted sound could be heard beside it.
+const FROM_UNTOUCHED_S: f32 = 0.01;
+
+pub struct Shifter {
+    pub framing: Framing,
+    mode: Mode,
+    cues: Cues,
+    analysis: Analysis,
+    estimators: Estimators,
+    follower: Follower,
+    sidechain: Sidechain,
+    shaper: Shaper,
+    conductor: Conductor,
+    choir: Choir,
+    renderer: Renderer,
+    /// How long the controls have asked for no change at all.
+    neutral_s: f32,
+    /// The share of the output that is the input as it came.
+    untouched_share: f32,
+    /// How much of the last frame's finished hop has been played.
+    played: usize,
+}
+
+impl Shifter {
+    pub fn new(planner: &mut Planner, mode: Mode, cue: Cue, input: &Input, sidechain: &Input) -> Self {
+        let framing = Framing::new(mode, input.sample_rate_hz);
+        let grid = Grid::new(&framing);
+        let analysis = Analysis::new(planner, mode, framing, input);
+        Self {
+            framing,
+            mode,
+            cues: Cues::new(&framing, cue),
+            estimators: Estimators::new(planner, grid),
+            follower: Follower::new(&framing, grid),
+            sidechain: Sidechain::new(planner, mode, framing, sidechain),
+            shaper: Shaper::new(grid),
+            conductor: Conductor::default(),
+            choir: Choir::new(planner, mode, &analysis),
+            renderer: Renderer::new(planner, &framing, input.channels.len()),
+            analysis,
+            neutral_s: 0.0,
+            untouched_share: 0.0,
+            played: 0,
+        }
+    }
+
+    /// Forgets all sound, and takes up `cue` as if it had always been.
+    pub fn reset(&mut self, cue: Cue) {
+        self.cues.reset(cue);
+        self.analysis.reset();
+        self.follower.reset();
+        self.sidechain.reset();
+        self.conductor.reset(&cue);
+        self.choir.reset();
+        (self.neutral_s, self.untouched_share) = if self.is_neutral() { (EASING_S, 1.0) } else { (0.0, 0.0) };
+        self.renderer.reset(self.untouched_share);
+        self.played = 0;
+    }
+
+    /// The most samples that can be played before [`Self::advance`] is due.
+    pub fn samples_ready(&self) -> usize {
+        self.framing.hop - self.played
+    }
+
+    /// The output of one channel for the newest `len` samples of `input`: processed, and only delayed.
+    pub fn play<'a>(
+        &'a self,
+        input: &'a Input,
+        channel: usize,
+        len: usize,
+    ) -> impl Iterator<Item = (f32, f32)> {
+        let dry = &input.channels[channel].latest(self.framing.latency() + len)[..len];
+        let processed = &self.renderer.output[channel].samples[self.played..];
+        let untouched = &self.renderer.untouched.samples[self.played..];
+        dry.iter()
+            .zip(processed)
+            .zip(untouched)
+            .map(|((&dry, processed), share)| (processed + share * dry, dry))
+    }
+
+    /// Counts `len` samples as played, and makes the next frame when they end a hop.
+    pub fn advance(&mut self, len: usize, cue: &Cue, input: &Input, sidechain: &Input) {
+        self.played += len;
+        if self.played == self.framing.hop {
+            self.played = 0;
+            self.cues.advance(*cue);
+            self.make_frame(input, sidechain);
+        }
+    }
+
+    fn make_frame(&mut self, input: &Input, sidechain: &Input) {
+        let settings = self.cues.current.settings;
+        self.analysis.advance(input);
+        self.conductor.advance(&self.cues.current, self.analysis.pitch_hz(), self.framing.hop_s());
+        self.sidechain.advance(sidechain, &settings, &mut self.estimators);
+        self.settle();
+        self.renderer.begin_frame(self.untouched_share);
+
+        if self.analysis.silent {
+            self.follower.reset();
+        } else {
+            self.follower.advance(&mut self.estimators, &settings, &self.analysis);
+            let morph = self.sidechain.presence * settings.morph_percent / 100.0;
+            let contrast = settings.contrast_percent / 100.0;
+            self.shaper.shape(&self.follower.envelope, &self.sidechain.follower.envelope, morph, contrast);
+        }
+        if self.analysis.silent || self.untouched_share == 1.0 {
+            self.choir.reset();
+            return;
+        }
+        let score = Score {
+            settings: &settings,
+            parts: &self.conductor.parts,
+            envelope: &self.follower.envelope,
+            target: &self.shaper.target,
+            wet_share: 1.0 - self.untouched_share,
+        };
+        self.choir.sing(&self.analysis, &score, &mut self.renderer);
+        self.renderer.finish_frame(self.analysis.windows.current());
+    }
+
+    fn is_neutral(&self) -> bool {
+        let settings = &self.cues.current.settings;
+        self.mode != Mode::Resynth
+            && self.conductor.in_unison()
+            && (settings.formant_st, settings.contrast_percent, self.sidechain.presence) == (0.0, 100.0, 0.0)
+    }
+
+    /// When nothing is asked for and the phases have eased back, fades to the input itself.
+    fn settle(&mut self) {
+        let step_s = self.framing.hop_s();
+        self.neutral_s = if self.is_neutral() { (self.neutral_s + step_s).min(EASING_S) } else { 0.0 };
+        let (goal, fade_s) =
+            if self.neutral_s == EASING_S { (1.0, TO_UNTOUCHED_S) } else { (0.0, FROM_UNTOUCHED_S) };
+        self.untouched_share = approach(self.untouched_share, goal, step_s / fade_s);
+    }
+
+    pub fn snapshot(&self, sidechain: &Input, out: &mut Snapshot) {
+        *out = Snapshot::default();
+        out.sidechain_active = self.sidechain.is_sounding(sidechain);
+        let parts = &self.conductor.parts;
+        let warp = choir::warp_for(choir::leading(parts), &self.cues.current.settings, &self.analysis);
+        out.transition_unit_hz =
+            warp.pitch_ratio * choir::transition_unit(&self.analysis) * self.framing.bin_hz();
+        if self.analysis.silent {
+            return;
+        }
+        let frame = &self.analysis.frame;
+        display::draw_spectrum(&self.framing, &frame.now, &mut out.input_db);
+        let output = if self.untouched_share > 0.5 { &frame.now } else { &self.renderer.spectra };
+        display::draw_spectrum(&self.framing, output, &mut out.output_db);
+        display::draw_curve(&self.framing, |bin| self.follower.envelope.level_at(bin), &mut out.envelope_db);
+        let target = |bin: f32| self.shaper.target.level_at(warp.read_at(bin / warp.pitch_ratio));
+        display::draw_curve(&self.framing, target, &mut out.target_db);
+
+        out.pitch_hz = self.analysis.pitch_hz();
+        out.correction_target_hz = self.conductor.correction_target_hz;
+        out.voices_hz =
+            parts.map(|part| out.pitch_hz.filter(|_| part.gain > 0.0).map(|hz| hz * part.ratio()));
+    }
+}

@@ -1,0 +1,55 @@
+//! The envelope of the sidechain input, for Morph.
+
+use crate::analysis::Analysis;
+use crate::envelope::{Estimators, Follower, Grid};
+use crate::framing::Framing;
+use crate::input::Input;
+use crate::math::fft::Planner;
+use crate::math::{approach, vector};
+use crate::{Mode, Settings};
+
+/// Under this (-80 dB), a sidechain has only its noise floor to offer.
+const SILENT_POWER: f32 = 1e-8;
+/// Morph fades with the sidechain over this time.
+const FADE_S: f32 = 0.03;
+
+pub struct Sidechain {
+    pub follower: Follower,
+    /// From 0 while the sidechain is silent, to 1.
+    pub presence: f32,
+    analysis: Analysis,
+}
+
+impl Sidechain {
+    pub fn new(planner: &mut Planner, mode: Mode, framing: Framing, input: &Input) -> Self {
+        let follower = Follower::new(&framing, Grid::new(&framing));
+        Self { follower, presence: 0.0, analysis: Analysis::new(planner, mode, framing, input) }
+    }
+
+    pub fn reset(&mut self) {
+        self.presence = 0.0;
+        self.analysis.reset();
+        self.follower.reset();
+    }
+
+    /// Whether the frame around the current centre has sound in it.
+    pub fn is_sounding(&self, input: &Input) -> bool {
+        let len = 2 * self.analysis.frame.framing.fall;
+        let energy: f32 =
+            input.channels.iter().map(|ring| vector::dot(ring.latest(len), ring.latest(len))).sum();
+        energy > SILENT_POWER * len as f32
+    }
+
+    /// While it fades, the last envelope that it had stays.
+    pub fn advance(&mut self, input: &Input, settings: &Settings, estimators: &mut Estimators) {
+        let sounding = settings.morph_percent > 0.0 && self.is_sounding(input);
+        if sounding {
+            self.analysis.advance(input);
+            self.follower.advance(estimators, settings, &self.analysis);
+        } else if self.presence > 0.0 {
+            self.follower.reset();
+        }
+        self.presence =
+            approach(self.presence, f32::from(sounding), self.analysis.frame.framing.hop_s() / FADE_S);
+    }
+}

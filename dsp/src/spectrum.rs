@@ -1,0 +1,90 @@
+//! One channel's spectrum, laid out for vector loads that may run past either end.
+
+use realfft::num_complex::Complex32;
+
+use crate::math::vectorised;
+
+/// Bins kept beyond 0 Hz and the Nyquist frequency: room for a peak's skirt and a vector's overrun.
+pub const MARGIN: usize = 32;
+
+/// Real and imaginary parts apart. Bin `k` is at index `MARGIN + k`.
+#[derive(Clone)]
+pub struct Spectrum {
+    pub re: Box<[f32]>,
+    pub im: Box<[f32]>,
+}
+
+impl Spectrum {
+    pub fn new(bins: usize) -> Self {
+        let zeros: Box<[f32]> = vec![0.0; bins + 2 * MARGIN].into();
+        Self { re: zeros.clone(), im: zeros }
+    }
+
+    pub fn bins(&self) -> usize {
+        self.re.len() - 2 * MARGIN
+    }
+
+    pub fn clear(&mut self) {
+        self.re.fill(0.0);
+        self.im.fill(0.0);
+    }
+
+    #[inline(always)]
+    pub fn at(&self, bin: usize) -> Complex32 {
+        Complex32::new(self.re[MARGIN + bin], self.im[MARGIN + bin])
+    }
+
+    /// Takes the bins of a real signal, and mirrors them into the margins as its symmetry has it.
+    pub fn load(&mut self, bins: &[Complex32]) {
+        split(bins, &mut self.re[MARGIN..], &mut self.im[MARGIN..]);
+        let nyquist = MARGIN + bins.len() - 1;
+        for distance in 1..=MARGIN {
+            for (to, from) in
+                [(MARGIN - distance, MARGIN + distance), (nyquist + distance, nyquist - distance)]
+            {
+                (self.re[to], self.im[to]) = (self.re[from], -self.im[from]);
+            }
+        }
+    }
+
+    /// Gives the bins of a real signal. What lies at 0 Hz and below folds back, as a low note's
+    /// skirt does; what lies above the Nyquist frequency would alias, and is dropped.
+    pub fn store(&self, bins: &mut [Complex32]) {
+        join(&self.re[MARGIN..], &self.im[MARGIN..], bins);
+        for (distance, bin) in bins[..=MARGIN].iter_mut().enumerate() {
+            *bin += Complex32::new(self.re[MARGIN - distance], -self.im[MARGIN - distance]);
+        }
+    }
+}
+
+/// The sum over the channels of bin `a` of one frame times the conjugate of bin `b` of another.
+/// Its angle is their phase difference, whatever the stereo image.
+#[inline(always)]
+pub fn cross(a_channels: &[Spectrum], a: usize, b_channels: &[Spectrum], b: usize) -> Complex32 {
+    a_channels.iter().zip(b_channels).map(|(one, other)| one.at(a) * other.at(b).conj()).sum()
+}
+
+vectorised! {
+    /// The power of each bin, averaged over the channels.
+    pub fn mean_power(channels: &[Spectrum], power: &mut [f32]) {
+        let share = 1.0 / channels.len() as f32;
+        power.fill(crate::math::POWER_FLOOR);
+        for channel in channels {
+            for ((power, re), im) in power.iter_mut().zip(&channel.re[MARGIN..]).zip(&channel.im[MARGIN..]) {
+                *power += share * (re * re + im * im);
+            }
+        }
+    }
+
+    fn split(bins: &[Complex32], re: &mut [f32], im: &mut [f32]) {
+        for ((bin, re), im) in bins.iter().zip(re).zip(im) {
+            (*re, *im) = (bin.re, bin.im);
+        }
+    }
+
+    fn join(re: &[f32], im: &[f32], bins: &mut [Complex32]) {
+        for ((bin, &re), &im) in bins.iter_mut().zip(re).zip(im) {
+            *bin = Complex32::new(re, im);
+        }
+    }
+}
