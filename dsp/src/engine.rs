@@ -182,11 +182,7 @@ impl Engine {
         self.sidechain_idle =
             if sidechain.is_empty() { self.sidechain_idle.saturating_add(chunk.len()) } else { 0 };
         if self.sidechain_idle <= self.sidechain.capacity() + MAX_CHUNK {
-            let parts = sidechain
-                .iter()
-                .map(AsRef::as_ref)
-                .map(|all| &all[chunk.start.min(all.len())..chunk.end.min(all.len())]);
-            self.sidechain.append(chunk.len(), parts);
+            self.sidechain.append_part(sidechain, chunk);
         }
     }
 

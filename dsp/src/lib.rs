@@ -2,6 +2,7 @@
 #![warn(missing_docs)]
 
 mod analysis;
+mod analyzer;
 mod choir;
 mod controls;
 mod display;
@@ -20,6 +21,7 @@ mod sidechain;
 mod snapshot;
 mod spectrum;
 
+pub use analyzer::{Analyzer, EnvelopeReport, FrameReport};
 pub use controls::{Control, Estimator, Key, MidiMode, Mode, ParseError, Scale, Settings};
 pub use engine::Engine;
 pub use error::ConfigError;

@@ -77,6 +77,11 @@ impl Analysis {
         self.hiss_edge = hiss::hiss_edge(&self.frame, self.fundamental.is_some(), self.hiss_edge.is_some());
     }
 
+    /// The pitch at the frame's centre.
+    pub fn centre_pitch_hz(&self) -> Option<f32> {
+        self.fundamental.map(|fundamental| fundamental.spacing * self.frame.framing.bin_hz())
+    }
+
     /// The mean pitch over the last hop.
     pub fn pitch_hz(&self) -> Option<f32> {
         self.fundamental.map(|fundamental| fundamental.mean * self.frame.framing.bin_hz())

@@ -10,6 +10,8 @@ pub use low_band::LowBand;
 pub use onsets::Onsets;
 pub use ring::Ring;
 
+use std::ops::Range;
+
 use crate::math::vectorised;
 
 /// The most samples that are appended at once; the history is this much longer than any frame.
@@ -50,6 +52,12 @@ impl Input {
         self.low_band.reset();
         self.onsets.reset();
         self.position = 0;
+    }
+
+    /// As [`Self::append`], with `part` of each channel, as far as it has any.
+    pub fn append_part(&mut self, channels: &[impl AsRef<[f32]>], part: Range<usize>) {
+        let within = |len: usize| part.start.min(len)..part.end.min(len);
+        self.append(part.len(), channels.iter().map(AsRef::as_ref).map(|all| &all[within(all.len())]));
     }
 
     /// Appends `len` samples, at most [`MAX_CHUNK`], to each channel. What `chunks` lacks is silence.

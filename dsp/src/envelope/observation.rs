@@ -1,0 +1,65 @@
+//! What an estimator is shown of a frame.
+
+use super::Grid;
+use crate::analysis::Analysis;
+use crate::math::{fast, vector, vectorised, vertex};
+
+/// The distance between the peaks that an envelope joins when there is no pitch to go by.
+pub const UNVOICED_SPACING_HZ: f32 = 300.0;
+/// A peak that falls between two bins reads at most this much too low (1.5 dB).
+const MAX_SCALLOPING: f32 = 0.17;
+const ORDER_SCALE: f32 = 1.0;
+
+/// The slices hold the bins of the grid's band.
+pub struct Observation<'a> {
+    pub grid: Grid,
+    pub power: &'a [f32],
+    /// The log amplitude, with each peak at its true height, and flat below the fundamental.
+    pub level: &'a [f32],
+    /// The fundamental in bins, if the frame is voiced.
+    pub fundamental: Option<f32>,
+    /// The distance in bins between the peaks that the envelope should join.
+    pub spacing: f32,
+    /// How far the peaks' power stands over the mean power around them.
+    pub peak_over_mean: f32,
+    /// Scales the method's own choice of order; 1 leaves it.
+    pub detail: f32,
+}
+
+impl<'a> Observation<'a> {
+    /// `level` is room for the grid's bins.
+    pub fn new(grid: Grid, analysis: &'a Analysis, detail: f32, level: &'a mut [f32]) -> Self {
+        let fundamental = analysis.fundamental.map(|fundamental| fundamental.spacing);
+        let spacing = fundamental.unwrap_or(UNVOICED_SPACING_HZ / grid.bin_hz);
+        restore_peaks(&analysis.frame.level[..level.len()], level);
+        flatten_bass(level, spacing);
+        let peak_over_mean = spacing / analysis.windows.current().sine_energy;
+        Self { grid, power: &analysis.frame.power[..level.len()], level, fundamental, spacing, peak_over_mean, detail }
+    }
+
+    /// The highest order that does not resolve the harmonics (Röbel and Rodet, eq. 6), times the detail.
+    pub fn cepstral_order(&self) -> f32 {
+        (ORDER_SCALE * self.detail * self.grid.top_bin() as f32 / self.spacing).max(2.0)
+    }
+}
+
+/// A voice says nothing of its tract below the fundamental. Left as a hole, that band would make the
+/// envelope ring, and mute whatever is shifted down into it.
+fn flatten_bass(level: &mut [f32], fundamental: f32) {
+    let around = (0.7 * fundamental) as usize..(1.3 * fundamental) as usize + 2;
+    let peak = around.start + vector::index_of_largest(&level[around]);
+    let height = level[peak];
+    level[..peak].fill(height);
+}
+
+vectorised! {
+    /// Copies `level`, with each peak raised to the top of a parabola through it. Otherwise a gliding
+    /// harmonic would seem to tremble as it crosses the bins.
+    fn restore_peaks(level: &[f32], out: &mut [f32]) {
+        out.copy_from_slice(level);
+        for (((out, &left), &centre), &right) in out[1..].iter_mut().zip(level).zip(&level[1..]).zip(&level[2..]) {
+            let top = fast::min(vertex(left, centre, right).1, centre + MAX_SCALLOPING);
+            *out = if centre > left && centre >= right { top } else { centre };
+        }
+    }
+}
