@@ -92,7 +92,8 @@ impl Analyzer {
         FrameReport {
             time_s: (self.input.position as f64 - fall as f64) / f64::from(sample_rate_hz),
             pitch_hz: self.analysis.centre_pitch_hz(),
-            harmonics_to_noise_db: (10.0 * (clarity / (1.0 - clarity)).log10()).clamp(-MAX_HARMONICITY_DB, MAX_HARMONICITY_DB),
+            harmonics_to_noise_db: (10.0 * (clarity / (1.0 - clarity)).log10())
+                .clamp(-MAX_HARMONICITY_DB, MAX_HARMONICITY_DB),
             flatness: log_flatness(&frame.power[band], &frame.level[band]).exp().min(1.0),
         }
     }
@@ -100,7 +101,12 @@ impl Analyzer {
     /// The current frame's spectrum, as pairs of hertz and dB.
     pub fn spectrum(&self) -> Vec<(f32, f32)> {
         let frame = &self.analysis.frame;
-        frame.level.iter().enumerate().map(|(bin, &level)| (bin as f32 * frame.framing.bin_hz(), decibels(level))).collect()
+        frame
+            .level
+            .iter()
+            .enumerate()
+            .map(|(bin, &level)| (bin as f32 * frame.framing.bin_hz(), decibels(level)))
+            .collect()
     }
 
     /// The current frame's envelope by `estimator`, before the engine would smooth it over time.

@@ -25,7 +25,8 @@ pub fn predictor(correlation: &[f64], a: &mut Coefficients) -> f64 {
     a[0] = 1.0;
     let mut error = correlation[0];
     for order in 1..correlation.len() {
-        let missed: f64 = a[..order].iter().zip(correlation[1..=order].iter().rev()).map(|(a, r)| a * r).sum();
+        let missed: f64 =
+            a[..order].iter().zip(correlation[1..=order].iter().rev()).map(|(a, r)| a * r).sum();
         let reflection = -missed / error;
         if !(-1.0..1.0).contains(&reflection) {
             // Rounding has used up the matrix; the model so far is the last stable one.
@@ -84,7 +85,8 @@ mod tests {
     const MODEL: [f64; 5] = [1.0, -1.6, 1.39, -0.76, 0.36];
 
     fn level(omega: f64) -> f64 {
-        let part = |f: fn(f64) -> f64| MODEL.iter().enumerate().map(|(k, a)| a * f(k as f64 * omega)).sum::<f64>();
+        let part =
+            |f: fn(f64) -> f64| MODEL.iter().enumerate().map(|(k, a)| a * f(k as f64 * omega)).sum::<f64>();
         (0.5 / part(f64::cos).hypot(part(f64::sin))).ln()
     }
 
@@ -98,16 +100,21 @@ mod tests {
         }
         let mut a = [0.0; 7];
         assert!((from_cepstrum(&cepstrum, &mut a) - 0.5).abs() < 1e-6);
-        assert!(a.iter().zip(MODEL.iter().chain(&[0.0; 2])).all(|(found, wanted)| (found - wanted).abs() < 1e-5));
+        assert!(
+            a.iter().zip(MODEL.iter().chain(&[0.0; 2])).all(|(found, wanted)| (found - wanted).abs() < 1e-5)
+        );
     }
 
     #[test]
     fn the_predictor_recovers_a_model_from_its_correlation() {
         let omegas = || (0..2000).map(|step| std::f64::consts::PI * (f64::from(step) + 0.5) / 2000.0);
-        let lag = |lag: i32| omegas().map(|w| (2.0 * level(w)).exp() * (w * f64::from(lag)).cos() / 2000.0).sum();
+        let lag =
+            |lag: i32| omegas().map(|w| (2.0 * level(w)).exp() * (w * f64::from(lag)).cos() / 2000.0).sum();
         let mut a = [0.0; MAX_ORDER + 1];
         let error = predictor(&(0..7).map(lag).collect::<Vec<f64>>(), &mut a);
         assert!((error - 0.25).abs() < 1e-6);
-        assert!(a.iter().zip(MODEL.iter().chain(&[0.0; 2])).all(|(found, wanted)| (found - wanted).abs() < 1e-6));
+        assert!(
+            a.iter().zip(MODEL.iter().chain(&[0.0; 2])).all(|(found, wanted)| (found - wanted).abs() < 1e-6)
+        );
     }
 }

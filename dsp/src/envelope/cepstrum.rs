@@ -21,7 +21,8 @@ impl Cepstrum {
 
 impl Method for Cepstrum {
     fn estimate(&mut self, observation: &Observation, cepstrum: &mut [f32]) -> usize {
-        let (kept, cut) = cepstrum.split_at_mut((observation.cepstral_order() as usize + 1).min(cepstrum.len()));
+        let (kept, cut) =
+            cepstrum.split_at_mut((observation.cepstral_order() as usize + 1).min(cepstrum.len()));
         self.leading(observation.level, kept);
         cut.fill(0.0);
         1

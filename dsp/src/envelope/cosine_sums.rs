@@ -11,7 +11,11 @@ pub struct CosineSums {
 
 impl CosineSums {
     pub fn new(most_angles: usize) -> Self {
-        Self { cosines: Vec::with_capacity(most_angles), this: vec![0.0; most_angles], last: vec![0.0; most_angles] }
+        Self {
+            cosines: Vec::with_capacity(most_angles),
+            this: vec![0.0; most_angles],
+            last: vec![0.0; most_angles],
+        }
     }
 
     pub fn set_angles(&mut self, angles: impl Iterator<Item = f64>) {
@@ -22,7 +26,9 @@ impl CosineSums {
     /// `sums[n] = Σ weights[k] cos(n·angle[k])`.
     pub fn project(&mut self, weights: impl Iterator<Item = f64>, sums: &mut [f64]) {
         let count = self.cosines.len();
-        for (((this, last), cosine), weight) in self.this.iter_mut().zip(&mut self.last).zip(&self.cosines).zip(weights) {
+        for (((this, last), cosine), weight) in
+            self.this.iter_mut().zip(&mut self.last).zip(&self.cosines).zip(weights)
+        {
             (*this, *last) = (weight, weight * cosine);
         }
         project(&self.cosines, &mut self.this[..count], &mut self.last[..count], sums);

@@ -96,8 +96,12 @@ impl Dap {
             *value = all_pole::dot(a, &a[lag..]);
         }
         self.model.clear();
-        self.model.extend(self.at_targets.evaluate(&series[..a.len()]).iter().map(|inverse| inverse.max(1e-6).recip()));
-        let term = |(target, &model): (&Target, &f64)| target.weight * f64::from(itakura_saito((target.power / model) as f32));
+        self.model.extend(
+            self.at_targets.evaluate(&series[..a.len()]).iter().map(|inverse| inverse.max(1e-6).recip()),
+        );
+        let term = |(target, &model): (&Target, &f64)| {
+            target.weight * f64::from(itakura_saito((target.power / model) as f32))
+        };
         self.targets.iter().zip(&self.model).map(term).sum()
     }
 
@@ -121,7 +125,10 @@ impl Method for Dap {
         self.picker.pick(observation);
         let highest = self.set_targets(observation.grid);
         let mut correlation: Coefficients = [0.0; MAX_ORDER + 1];
-        self.at_targets.project(self.targets.iter().map(|target| target.weight * target.power), &mut correlation[..size]);
+        self.at_targets.project(
+            self.targets.iter().map(|target| target.weight * target.power),
+            &mut correlation[..size],
+        );
         correlation[0] *= 1.0 + 1e-10;
         self.system.factorise(size, |row, column| correlation[row - column]);
 

@@ -72,7 +72,8 @@ impl DiscreteCepstrum {
         self.at_peaks.project(points.iter().map(|point| f64::from(point.level)), series);
         let weight = |n: usize| if n == 0 { 1.0 } else { 2.0 };
         self.system.factorise(order + 1, |row, column| {
-            let slope = if row == column { f64::from(REGULARISATION) * 8.0 * (PI * row as f64).powi(2) } else { 0.0 };
+            let slope =
+                if row == column { f64::from(REGULARISATION) * 8.0 * (PI * row as f64).powi(2) } else { 0.0 };
             0.5 * weight(row) * weight(column) * (sums[row + column] + sums[row - column]) + slope
         });
         series[1..].iter_mut().for_each(|value| *value *= 2.0);

@@ -28,7 +28,9 @@ pub struct Lpc {
 impl Lpc {
     pub fn new(planner: &mut Planner, grid: Grid) -> Self {
         let pole = (-PI * f64::from(EMPHASIS_HZ / grid.top_hz())).exp();
-        let emphasis = |bin: usize| (1.0 + pole * pole - 2.0 * pole * (PI * bin as f64 / grid.top_bin() as f64).cos()) as f32;
+        let emphasis = |bin: usize| {
+            (1.0 + pole * pole - 2.0 * pole * (PI * bin as f64 / grid.top_bin() as f64).cos()) as f32
+        };
         Self {
             transform: CosineTransform::new(planner, grid.top_bin()),
             pole,
@@ -42,7 +44,8 @@ impl Lpc {
 impl Method for Lpc {
     fn estimate(&mut self, observation: &Observation, cepstrum: &mut [f32]) -> usize {
         let order = all_pole::order(observation.grid, observation.detail);
-        for ((emphasised, power), gain) in self.spectrum.iter_mut().zip(observation.power).zip(&self.emphasis) {
+        for ((emphasised, power), gain) in self.spectrum.iter_mut().zip(observation.power).zip(&self.emphasis)
+        {
             *emphasised = power * gain;
         }
         let mut measured = [0.0; MAX_ORDER + 1];

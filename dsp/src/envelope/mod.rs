@@ -69,7 +69,8 @@ impl Estimators {
 
     /// Finds the envelope of the current frame, and returns the number of iterations that it took.
     pub fn estimate(&mut self, settings: &Settings, analysis: &Analysis, out: &mut Envelope) -> usize {
-        let observation = Observation::new(self.grid, analysis, settings.detail_percent / 100.0, &mut self.level);
+        let observation =
+            Observation::new(self.grid, analysis, settings.detail_percent / 100.0, &mut self.level);
         let method: &mut dyn Method = match settings.estimator {
             Estimator::TrueEnvelope => &mut self.true_envelope,
             Estimator::Whisper => &mut self.whisper,

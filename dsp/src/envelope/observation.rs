@@ -34,7 +34,15 @@ impl<'a> Observation<'a> {
         restore_peaks(&analysis.frame.level[..level.len()], level);
         flatten_bass(level, spacing);
         let peak_over_mean = spacing / analysis.windows.current().sine_energy;
-        Self { grid, power: &analysis.frame.power[..level.len()], level, fundamental, spacing, peak_over_mean, detail }
+        Self {
+            grid,
+            power: &analysis.frame.power[..level.len()],
+            level,
+            fundamental,
+            spacing,
+            peak_over_mean,
+            detail,
+        }
     }
 
     /// The highest order that does not resolve the harmonics (Röbel and Rodet, eq. 6), times the detail.

@@ -49,7 +49,8 @@ impl PeakPicker {
         // The flat band below the fundamental has no peak, but must hold the fit all the same.
         self.points.clear();
         self.points.push(Point { bin: 0.0, level: observation.level[0] });
-        self.voiced_top = observation.fundamental.map_or(0.0, |spacing| self.pick_harmonics(observation.level, spacing));
+        self.voiced_top =
+            observation.fundamental.map_or(0.0, |spacing| self.pick_harmonics(observation.level, spacing));
         self.pick_noise(observation);
     }
 
@@ -57,7 +58,8 @@ impl PeakPicker {
     fn pick_harmonics(&mut self, level: &[f32], spacing: f32) -> f32 {
         self.points.push(Point { bin: spacing, level: level[0] });
         let (mut last, mut voiced) = (spacing, self.points.len());
-        while self.points.len() < voiced + FAILURES_TO_END && last + 1.5 * spacing < level.len() as f32 - 2.0 {
+        while self.points.len() < voiced + FAILURES_TO_END && last + 1.5 * spacing < level.len() as f32 - 2.0
+        {
             let around = (last + 0.5 * spacing) as usize + 1..(last + 1.5 * spacing) as usize + 1;
             let bin = around.start + vector::index_of_largest(&level[around.clone()]);
             // The highest bin may be a neighbour's skirt, at the edge of the range.
@@ -97,5 +99,6 @@ impl PeakPicker {
 
 fn peak_at(level: &[f32], bin: usize) -> Option<Point> {
     let [left, centre, right] = [bin - 1, bin, bin + 1].map(|bin| level[bin]);
-    (centre > left && centre >= right).then(|| Point { bin: bin as f32 + vertex(left, centre, right).0, level: centre })
+    (centre > left && centre >= right)
+        .then(|| Point { bin: bin as f32 + vertex(left, centre, right).0, level: centre })
 }

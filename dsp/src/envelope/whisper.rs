@@ -141,7 +141,9 @@ fn pull(curve: &mut [f32], spectrum: &[f32], peaks: &[u32]) {
             let factor = spectrum[peak] / curve[peak];
             let from = start_factor.replace(factor).unwrap_or(factor);
             let slope = (factor - from) / (peak - start) as f32;
-            (0..).zip(&mut curve[start..peak]).for_each(|(step, value): (i32, _)| *value *= from + slope * step as f32);
+            (0..)
+                .zip(&mut curve[start..peak])
+                .for_each(|(step, value): (i32, _)| *value *= from + slope * step as f32);
             start = peak;
         }
     }

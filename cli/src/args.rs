@@ -1,0 +1,137 @@
+//! The command line.
+
+use std::num::NonZero;
+use std::path::PathBuf;
+
+use clap::{Args, Parser, Subcommand, ValueEnum, ValueHint};
+use timbrel_dsp::Control;
+
+use crate::audio::{Container, SampleFormat};
+use crate::flags::{ControlFlags, ControlParser};
+
+const EXAMPLES: &str = "\
+Examples:
+  timbrel voice.wav fifth.wav --transpose +7
+  timbrel voice.wav deep.flac --transpose -5 --formant -2.5 --mix 50%
+  timbrel song.mp3 lower.wav --mode music --transpose -2 --preserve 0
+  timbrel voice.wav tuned.wav --correct 100 --key Bb --scale major
+  timbrel voice.wav choir.wav --midi-file chords.mid
+  timbrel takes/*.wav --out-dir shifted --transpose 12
+  sox voice.au -t wav - | timbrel - - --transpose 3 | play -
+  timbrel analyze voice.wav --plot envelope.png --at 1.5";
+
+/// Shifts the pitch of audio files and keeps their formants.
+///
+/// Reads WAV, AIFF, FLAC, MP3, Ogg Vorbis, M4A and CAF, at 8 to 384 kHz with 1 to 8 channels. Writes WAV
+/// or FLAC with the input's length, rate, channels and sample format.
+#[derive(Parser)]
+#[command(
+    name = "timbrel",
+    version,
+    after_help = EXAMPLES,
+    override_usage = "timbrel <IN> <OUT> [OPTIONS]\n       timbrel <IN>... --out-dir <FOLDER> [OPTIONS]\n       timbrel <COMMAND>",
+    args_conflicts_with_subcommands = true,
+    subcommand_negates_reqs = true,
+    arg_required_else_help = true,
+    args_override_self = true,
+    max_term_width = 110,
+)]
+pub struct Cli {
+    #[command(subcommand)]
+    pub command: Option<Command>,
+    #[command(flatten)]
+    pub shift: ShiftArgs,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Writes each frame's pitch, voicing, noise and envelope, or plots one frame
+    Analyze(AnalyzeArgs),
+    /// Lists the factory presets and your own
+    Presets,
+    /// Prints a completion script for a shell
+    Completions {
+        #[arg(ignore_case = true)]
+        shell: clap_complete::Shell,
+    },
+}
+
+#[derive(Args)]
+pub struct ShiftArgs {
+    /// The input and the output, or inputs only with --out-dir; `-` is a pipe
+    #[arg(required = true, value_name = "FILE", value_hint = ValueHint::FilePath)]
+    pub files: Vec<PathBuf>,
+    /// Writes each input into this folder under its own name
+    #[arg(long, value_name = "FOLDER", value_hint = ValueHint::DirPath)]
+    pub out_dir: Option<PathBuf>,
+    /// Starts from a preset; flags override it
+    #[arg(long, value_name = "NAME|FILE")]
+    pub preset: Option<String>,
+    /// The sound whose envelope --morph moves toward
+    #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath)]
+    pub sidechain: Option<PathBuf>,
+    /// Notes to play; means --midi harmony unless that says otherwise
+    #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath)]
+    pub midi_file: Option<PathBuf>,
+    /// The output's file type [default: by its name; with --out-dir, FLAC for FLAC; else WAV]
+    #[arg(long, ignore_case = true)]
+    pub format: Option<Container>,
+    /// The output's samples [default: as the input's]
+    #[arg(long, ignore_case = true, value_name = "FORMAT")]
+    pub sample_format: Option<SampleFormat>,
+    /// Overwrites outputs that exist
+    #[arg(short, long)]
+    pub force: bool,
+    /// How many files to shift at once [default: one for each core]
+    #[arg(short, long, value_name = "COUNT")]
+    pub jobs: Option<NonZero<usize>>,
+    /// Shows no progress bar
+    #[arg(short, long)]
+    pub quiet: bool,
+    #[command(flatten)]
+    pub controls: ControlFlags,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub enum TableFormat {
+    Csv,
+    Json,
+}
+
+#[derive(Args)]
+pub struct AnalyzeArgs {
+    /// The audio to analyse; `-` is a pipe
+    #[arg(value_hint = ValueHint::FilePath)]
+    pub file: PathBuf,
+    /// Where the table goes [default: standard output; with --plot, no table]
+    #[arg(value_hint = ValueHint::FilePath)]
+    pub out: Option<PathBuf>,
+    /// The table's format [default: by its name; else CSV]
+    #[arg(long, ignore_case = true)]
+    pub format: Option<TableFormat>,
+    /// Draws the spectrum at --at with the estimators over it
+    #[arg(long, value_name = "OUT.png", requires = "at", value_hint = ValueHint::FilePath)]
+    pub plot: Option<PathBuf>,
+    /// The instant to plot
+    #[arg(long, value_name = "SECONDS", requires = "plot", value_parser = seconds, allow_hyphen_values = true)]
+    pub at: Option<f64>,
+    /// One or more, with commas between; a table has a row for each [default: true-envelope]
+    #[arg(long, value_name = "ESTIMATORS", value_delimiter = ',', value_parser = ControlParser(Control::Estimator))]
+    pub estimator: Vec<f32>,
+    /// Whose frames to use [default: voice]
+    #[arg(long, value_parser = ControlParser(Control::Mode))]
+    pub mode: Option<f32>,
+    /// Scales the estimators' order [25 % to 200 %; default: 100 %]
+    #[arg(long, value_parser = ControlParser(Control::Detail))]
+    pub detail: Option<f32>,
+    /// Overwrites outputs that exist
+    #[arg(short, long)]
+    pub force: bool,
+}
+
+fn seconds(text: &str) -> Result<f64, &'static str> {
+    let number = text.trim().trim_end_matches(['s', 'S']).trim().replace(',', ".").parse().ok();
+    number
+        .filter(|seconds: &f64| seconds.is_finite() && *seconds >= 0.0)
+        .ok_or("it takes a time in seconds, from 0 up")
+}

@@ -1,0 +1,113 @@
+//! What readers, the shifter and writers pass between them.
+
+use anyhow::Result;
+use clap::ValueEnum;
+
+/// Frames handled at once: enough to make calls cheap, and few enough to stay in the cache.
+pub const BLOCK_FRAMES: usize = 4096;
+
+/// One vector a channel, all of the same length.
+pub type Block = Vec<Vec<f32>>;
+
+/// A stream of audio.
+pub trait Source {
+    /// Replaces the contents of `block` with the next `frames` frames, or fewer at the end.
+    fn read(&mut self, frames: usize, block: &mut Block) -> Result<()>;
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+pub enum SampleFormat {
+    Pcm8,
+    Pcm16,
+    Pcm24,
+    Pcm32,
+    Float32,
+    Float64,
+    Alaw,
+    Ulaw,
+}
+
+impl SampleFormat {
+    /// The narrowest integer format that holds `bits`.
+    pub fn integer(bits: u32) -> Option<Self> {
+        [Self::Pcm8, Self::Pcm16, Self::Pcm24, Self::Pcm32].get(bits.checked_sub(1)? as usize / 8).copied()
+    }
+
+    pub fn bytes(self) -> usize {
+        match self {
+            Self::Pcm8 | Self::Alaw | Self::Ulaw => 1,
+            Self::Pcm16 => 2,
+            Self::Pcm24 => 3,
+            Self::Pcm32 | Self::Float32 => 4,
+            Self::Float64 => 8,
+        }
+    }
+
+    /// The width of the integers that it stands for; `None` for floating point.
+    pub fn integer_bits(self) -> Option<u32> {
+        match self {
+            Self::Float32 | Self::Float64 => None,
+            Self::Alaw | Self::Ulaw => Some(16),
+            _ => Some(8 * self.bytes() as u32),
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+pub enum Container {
+    Wav,
+    Flac,
+}
+
+impl Container {
+    pub fn extension(self) -> &'static str {
+        match self {
+            Self::Wav => "wav",
+            Self::Flac => "flac",
+        }
+    }
+}
+
+/// How many frames a stream has.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Length {
+    Exact(u64),
+    /// What a header claims or suggests.
+    About(u64),
+    Unknown,
+}
+
+impl Length {
+    pub fn frames(self) -> Option<u64> {
+        match self {
+            Self::Exact(frames) | Self::About(frames) => Some(frames),
+            Self::Unknown => None,
+        }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Spec {
+    pub rate_hz: u32,
+    pub channels: usize,
+    pub format: SampleFormat,
+    pub length: Length,
+    /// Which speakers the channels are for, as WAV has it; 0 if the file does not say.
+    pub speakers: u32,
+    /// WAV chunks that stay true of the shifted sound, such as its timecode and markers, ready to write.
+    pub chunks: Vec<u8>,
+}
+
+impl Spec {
+    pub fn new(rate_hz: u32, channels: usize, format: SampleFormat, length: Length) -> Self {
+        Self { rate_hz, channels, format, length, speakers: 0, chunks: Vec::new() }
+    }
+
+    pub fn frame_bytes(&self) -> usize {
+        self.channels * self.format.bytes()
+    }
+
+    pub fn empty_block(&self) -> Block {
+        vec![Vec::new(); self.channels]
+    }
+}

@@ -1,0 +1,89 @@
+//! A flag for every control, made from the engine's own table.
+
+use std::ffi::OsStr;
+
+use clap::builder::{PossibleValue, StringValueParser, TypedValueParser};
+use clap::{Arg, ArgMatches, Args, Command, Error, FromArgMatches};
+use timbrel_dsp::{Control, Settings};
+
+/// The controls that were given.
+pub struct ControlFlags(Vec<(Control, f32)>);
+
+impl ControlFlags {
+    pub fn over(&self, mut settings: Settings) -> Settings {
+        self.0.iter().for_each(|&(control, value)| control.set(&mut settings, value));
+        settings
+    }
+}
+
+/// A name as a flag's value: `True Envelope` is `true-envelope`.
+pub fn kebab_case(name: &str) -> String {
+    name.to_lowercase().replace(' ', "-")
+}
+
+fn flag(control: Control) -> Arg {
+    let default = control.format(control.get(&Settings::default()));
+    let help = control.help().trim_end_matches('.');
+    let flag = Arg::new(control.id())
+        .long(control.id())
+        .help_heading("Controls")
+        .value_parser(ControlParser(control));
+    if control == Control::Bypass {
+        flag.help(help)
+            .value_name("on|off")
+            .num_args(0..=1)
+            .default_missing_value("on")
+            .hide_possible_values(true)
+    } else if control.choices().is_empty() {
+        let (min, max) = control.range().into_inner();
+        let help = format!("{help} [{} to {}; default: {default}]", control.format(min), control.format(max));
+        flag.help(help).value_name("VALUE").allow_hyphen_values(true)
+    } else {
+        flag.help(format!("{help} [default: {}]", kebab_case(&default))).value_name("CHOICE")
+    }
+}
+
+impl Args for ControlFlags {
+    fn augment_args(command: Command) -> Command {
+        command.args(Control::ALL.iter().copied().map(flag))
+    }
+
+    fn augment_args_for_update(command: Command) -> Command {
+        Self::augment_args(command)
+    }
+}
+
+impl FromArgMatches for ControlFlags {
+    fn from_arg_matches(matches: &ArgMatches) -> Result<Self, Error> {
+        Ok(Self(
+            Control::ALL
+                .iter()
+                .filter_map(|&control| Some((control, *matches.get_one(control.id())?)))
+                .collect(),
+        ))
+    }
+
+    fn update_from_arg_matches(&mut self, matches: &ArgMatches) -> Result<(), Error> {
+        self.0.extend(Self::from_arg_matches(matches)?.0);
+        Ok(())
+    }
+}
+
+/// Reads a control's value as the plugin does, and tells help and completions its choices.
+#[derive(Clone)]
+pub struct ControlParser(pub Control);
+
+impl TypedValueParser for ControlParser {
+    type Value = f32;
+
+    fn parse_ref(&self, command: &Command, arg: Option<&Arg>, value: &OsStr) -> Result<f32, Error> {
+        let control = self.0;
+        StringValueParser::new().try_map(move |text| control.parse(&text)).parse_ref(command, arg, value)
+    }
+
+    fn possible_values(&self) -> Option<Box<dyn Iterator<Item = PossibleValue> + '_>> {
+        let names = self.0.choices();
+        (!names.is_empty())
+            .then(|| Box::new(names.iter().map(|name| PossibleValue::new(kebab_case(name)))) as _)
+    }
+}

@@ -1,0 +1,191 @@
+//! Opens audio by what it holds, whatever it is called.
+
+mod aiff;
+mod chunks;
+mod compressed;
+mod mp4_edit;
+mod pcm;
+mod wav;
+
+use std::fs::File;
+use std::io::{self, BufReader, Read, Seek};
+use std::panic::{self, AssertUnwindSafe};
+use std::path::Path;
+
+use anyhow::{Context, Result, anyhow, bail, ensure};
+use timbrel_dsp::{ConfigError, Engine};
+
+use crate::audio::{Block, Container, Source, Spec};
+use chunks::Stream;
+
+/// The engine silences samples beyond this, as it does NaN.
+const ABSURD_LEVEL: f32 = 1000.0;
+
+/// Formats that are known by their first bytes, and not read.
+const FOREIGN: [(&[u8], &str); 8] = [
+    (b"\x30\x26\xb2\x75", "Windows Media"),
+    (b"\x1a\x45\xdf\xa3", "Matroska or WebM"),
+    (b".snd", "Sun AU"),
+    (b"riff", "Wave64"),
+    (b"wvpk", "WavPack"),
+    (b"MAC ", "Monkey's Audio"),
+    (b"#!AMR", "AMR"),
+    (b"MThd", "MIDI (give it with --midi-file)"),
+];
+
+trait Decoder {
+    /// Appends the next `frames` frames to the empty `block`, or fewer at the end.
+    fn decode(&mut self, frames: usize, block: &mut Block) -> Result<()>;
+
+    /// What was wrong with the stream, once it has been read to its end.
+    fn damage(&self) -> Vec<String>;
+}
+
+struct Opened {
+    spec: Spec,
+    decoder: Box<dyn Decoder>,
+}
+
+pub struct Reader {
+    pub spec: Spec,
+    /// For messages.
+    pub name: String,
+    decoder: Box<dyn Decoder>,
+    unusable_samples: usize,
+}
+
+impl Reader {
+    /// `-` is standard input.
+    pub fn open(path: &Path) -> Result<Self> {
+        let name =
+            if crate::is_pipe(path) { "standard input".to_owned() } else { path.display().to_string() };
+        let Opened { spec, decoder } =
+            shielded(|| open(path)).with_context(|| format!("cannot read {name}"))?;
+        Ok(Self { spec, name, decoder, unusable_samples: 0 })
+    }
+
+    /// What was wrong with the input, once it has been read to its end.
+    pub fn warnings(&self) -> Vec<String> {
+        let mut warnings = self.decoder.damage();
+        if self.unusable_samples > 0 {
+            warnings.push(format!(
+                "{} samples were NaN, infinite or beyond +60 dBFS, and were silenced",
+                self.unusable_samples
+            ));
+        }
+        warnings.iter().map(|warning| format!("{}: {warning}", self.name)).collect()
+    }
+}
+
+impl Source for Reader {
+    fn read(&mut self, frames: usize, block: &mut Block) -> Result<()> {
+        block.iter_mut().for_each(Vec::clear);
+        shielded(|| self.decoder.decode(frames, block))
+            .with_context(|| format!("cannot read {}", self.name))?;
+        for channel in block {
+            self.unusable_samples +=
+                channel.len() - channel.iter().filter(|sample| sample.abs() <= ABSURD_LEVEL).count();
+        }
+        Ok(())
+    }
+}
+
+/// The container that the output of `path` gets when nothing else says: FLAC stays FLAC.
+pub fn natural_container(path: &Path) -> Container {
+    let is_flac = path.is_file()
+        && File::open(path).and_then(|mut file| head(&mut file)).is_ok_and(|head| head.starts_with(b"fLaC"));
+    if is_flac { Container::Flac } else { Container::Wav }
+}
+
+fn open(path: &Path) -> Result<Opened> {
+    let mut pipe: Box<dyn Read> = if crate::is_pipe(path) {
+        Box::new(io::stdin())
+    } else {
+        ensure!(!path.is_dir(), "it is a folder");
+        let file = File::open(path)?;
+        if file.metadata()?.is_file() {
+            return open_file(file);
+        }
+        Box::new(BufReader::new(file))
+    };
+    let head = head(&mut pipe)?;
+    let wav_endianness = wav_is_big_endian(&head);
+    let whole = io::Cursor::new(head).chain(pipe);
+    match wav_endianness {
+        Some(big_endian) => wav::open(Stream::Pipe(Box::new(whole)), big_endian),
+        // The other formats may keep their headers at the end.
+        None => open_file(spool(whole)?),
+    }
+}
+
+fn open_file(mut file: File) -> Result<Opened> {
+    let (head, len) = (head(&mut file)?, file.metadata()?.len());
+    file.rewind()?;
+    ensure!(len > 0, "it is empty");
+    if let Some((_, name)) = FOREIGN.iter().find(|(magic, _)| head.starts_with(magic)) {
+        bail!("it is {name}, which is not supported as input");
+    }
+    let stream = |file: File| Stream::File { reader: BufReader::new(file), len };
+    match (wav_is_big_endian(&head), head.strip_prefix(b"FORM").and_then(|rest| rest.get(4..))) {
+        (Some(big_endian), _) => wav::open(stream(file), big_endian),
+        (_, Some(kind @ (b"AIFF" | b"AIFC"))) => aiff::open(stream(file), kind == b"AIFC"),
+        _ => compressed::open(file),
+    }
+}
+
+fn head(reader: &mut impl Read) -> io::Result<Vec<u8>> {
+    let mut head = Vec::new();
+    reader.take(12).read_to_end(&mut head)?;
+    Ok(head)
+}
+
+/// `None` if `head` is not that of a WAV file.
+fn wav_is_big_endian(head: &[u8]) -> Option<bool> {
+    let magic = head.get(..4).filter(|_| head.get(8..) == Some(b"WAVE"))?;
+    matches!(magic, b"RIFF" | b"RIFX" | b"RF64" | b"BW64").then_some(magic == b"RIFX")
+}
+
+/// A copy in a nameless temporary file, which can be read in any order.
+fn spool(mut reader: impl Read) -> Result<File> {
+    let mut file = tempfile::tempfile().context("no temporary file can be made for it")?;
+    io::copy(&mut reader, &mut file)?;
+    file.rewind()?;
+    Ok(file)
+}
+
+fn check_limits(spec: &Spec) -> Result<(), ConfigError> {
+    if !Engine::SAMPLE_RATES_HZ.contains(&(spec.rate_hz as f32)) {
+        return Err(ConfigError::SampleRate(spec.rate_hz as f32));
+    }
+    if !(1..=Engine::MAX_CHANNELS).contains(&spec.channels) {
+        return Err(ConfigError::Channels(spec.channels));
+    }
+    Ok(())
+}
+
+fn truncated(frames: u64, promised: Option<u64>) -> String {
+    let of =
+        promised.map(|promised| format!(" of the {promised} that its header promises")).unwrap_or_default();
+    format!("it is truncated after {frames} frames{of}; what is there was processed")
+}
+
+thread_local! {
+    static SHIELDED: std::cell::Cell<bool> = const { std::cell::Cell::new(false) };
+}
+
+/// Runs a decoder. They meet any bytes at all, so a panic in one is that file's error and no more.
+fn shielded<T>(decode: impl FnOnce() -> Result<T>) -> Result<T> {
+    static QUIETEN: std::sync::Once = std::sync::Once::new();
+    QUIETEN.call_once(|| {
+        let report = panic::take_hook();
+        panic::set_hook(Box::new(move |info| {
+            if !SHIELDED.get() {
+                report(info)
+            }
+        }));
+    });
+    SHIELDED.set(true);
+    let outcome = panic::catch_unwind(AssertUnwindSafe(decode));
+    SHIELDED.set(false);
+    outcome.unwrap_or_else(|_| Err(anyhow!("it is too damaged to decode")))
+}
