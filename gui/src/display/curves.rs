@@ -1,0 +1,115 @@
+//! The two spectra and the two envelopes.
+
+use egui::{Color32, Mesh, Painter, Pos2, Rect, Stroke, pos2};
+
+use super::plot::Plot;
+use crate::model::axes;
+use crate::model::ballistics::Scene;
+use crate::theme;
+
+/// Dashes are cut by frequency, not by length, so that they do not crawl as the curve moves.
+const POINTS_PER_DASH: usize = 6;
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Curve {
+    Input,
+    Output,
+    Envelope,
+    Target,
+}
+
+impl Curve {
+    /// From back to front.
+    pub const ALL: [Self; 4] = [Self::Input, Self::Output, Self::Envelope, Self::Target];
+
+    pub fn label(self) -> &'static str {
+        match self {
+            Self::Input => "Input",
+            Self::Output => "Output",
+            Self::Envelope => "Envelope",
+            Self::Target => "Target",
+        }
+    }
+
+    pub fn help(self) -> &'static str {
+        match self {
+            Self::Input => "Shows or hides the spectrum of the input.",
+            Self::Output => "Shows or hides the spectrum of the processed sound, before Mix and Output.",
+            Self::Envelope => "Shows or hides the envelope found in the input, whose peaks are the formants.",
+            Self::Target => "Shows or hides the envelope that the output is given.",
+        }
+    }
+
+    pub fn draw(self, plot: &Plot, scene: &Scene) {
+        let levels_db = match self {
+            Self::Input => &scene.shown.input_db,
+            Self::Output => &scene.shown.output_db,
+            Self::Envelope => &scene.shown.envelope_db,
+            Self::Target => &scene.shown.target_db,
+        };
+        let place = |(position, &level_db): (f32, &f32)| pos2(plot.x(position), plot.y(level_db));
+        let points: Vec<Pos2> = axes::point_positions().into_iter().zip(levels_db).map(place).collect();
+        let mut painter = plot.painter.clone();
+        painter.multiply_opacity((2.0 * scene.presence).min(1.0));
+        self.stroke(&painter, plot.rect, points);
+    }
+
+    /// A piece of the curve for the legend.
+    pub fn swatch(self, painter: &Painter, rect: Rect) {
+        let is_spectrum = matches!(self, Self::Input | Self::Output);
+        let points = (0..=16).map(|step| {
+            let share = step as f32 / 16.0;
+            let height = if is_spectrum { (share * std::f32::consts::PI).sin().powi(2) } else { 0.5 };
+            rect.lerp_inside(egui::vec2(share, 1.0 - height))
+        });
+        self.stroke(painter, rect, points.collect());
+    }
+
+    fn stroke(self, painter: &Painter, rect: Rect, points: Vec<Pos2>) {
+        match self {
+            Self::Input => {
+                fill_below(painter, rect, &points, theme::INPUT, [0.10, 0.55]);
+                painter.line(points, Stroke::new(1.0, theme::INPUT.gamma_multiply(0.45)));
+            }
+            Self::Output => {
+                fill_below(painter, rect, &points, theme::OUTPUT, [0.0, 0.22]);
+                painter.line(points, Stroke::new(1.0, theme::OUTPUT.gamma_multiply(0.75)));
+            }
+            Self::Envelope => {
+                let stroke = Stroke::new(1.8, theme::INPUT.lerp_to_gamma(theme::TEXT, 0.3));
+                for dash in points.chunks_exact(POINTS_PER_DASH).map(|dash| &dash[1..]) {
+                    painter.line(dash.to_vec(), stroke);
+                }
+            }
+            Self::Target => {
+                painter.line(points.clone(), Stroke::new(6.0, theme::OUTPUT.gamma_multiply(0.10)));
+                painter.line(points, Stroke::new(2.2, theme::OUTPUT.lerp_to_gamma(theme::TEXT, 0.2)));
+            }
+        }
+    }
+}
+
+/// Fills under a curve, with an opacity that runs from the bottom of `rect` to its top.
+fn fill_below(painter: &Painter, rect: Rect, points: &[Pos2], colour: Color32, [bottom, top]: [f32; 2]) {
+    let columns = points.iter().map(|point| {
+        let y = point.y.min(rect.bottom());
+        let opacity = egui::remap_clamp(y, rect.y_range(), top..=bottom);
+        [
+            (pos2(point.x, y), colour.gamma_multiply(opacity)),
+            (pos2(point.x, rect.bottom()), colour.gamma_multiply(bottom)),
+        ]
+    });
+    painter.add(ribbon(columns));
+}
+
+/// Joins the coloured ends of neighbouring columns into one shaded surface.
+pub fn ribbon(columns: impl Iterator<Item = [(Pos2, Color32); 2]>) -> Mesh {
+    let mut mesh = Mesh::default();
+    for (point, colour) in columns.flatten() {
+        mesh.colored_vertex(point, colour);
+    }
+    for first in 0..(mesh.vertices.len() as u32).saturating_sub(2) {
+        mesh.add_triangle(first, first + 1, first + 2);
+    }
+    mesh
+}

@@ -1,0 +1,105 @@
+//! The transition region, and the handles that move it.
+
+use egui::{Align2, CursorIcon, Pos2, Rect, Sense, Shape, Stroke, Ui, Vec2, pos2, vec2};
+use timbrel_dsp::Control;
+
+use super::curves::ribbon;
+use super::plot::Plot;
+use crate::edits::Edits;
+use crate::model::ballistics::Scene;
+use crate::model::transition::Transition;
+use crate::model::{axes, feel};
+use crate::theme;
+use crate::widgets::{adjust, drag_movement, id, is_fine, painter_for};
+
+/// The transition's curve runs between these distances from the top of the plot.
+const LANE: [f32; 2] = [10.0, 46.0];
+const HANDLE_RADIUS: f32 = 5.5;
+const GRAB_SIZE: f32 = 20.0;
+/// The room that the words left of the handle need.
+const WORDS_WIDTH: f32 = 170.0;
+
+/// Returns whether the pointer is on a handle.
+pub fn show(ui: &Ui, plot: &Plot, scene: &mut Scene, edits: &mut Edits) -> bool {
+    let transition = Transition::new(edits.settings(), scene.shown.transition_unit_hz);
+    let plot = &Plot::new(&painter_for(ui, edits, Control::Transition), plot.rect);
+    let on_curve = |position: f32| {
+        let depth = egui::lerp(LANE[1]..=LANE[0], transition.following(position));
+        pos2(plot.x(position), plot.rect.top() + depth)
+    };
+    let in_reach = |point: Pos2| plot.rect.shrink(GRAB_SIZE / 2.0).clamp(point);
+    let centre =
+        in_reach(pos2(plot.x(transition.centre_handle()), plot.rect.top() + (LANE[0] + LANE[1]) / 2.0));
+
+    let mut held = false;
+    if transition.is_on() {
+        region(plot, transition, centre, on_curve);
+        let place = in_reach(on_curve(transition.width_handle()));
+        held |= handle(ui, plot, place, edits, Control::TransitionWidth, |value, by| {
+            transition.width_moved(value, by)
+        });
+    }
+    held |=
+        handle(ui, plot, centre, edits, Control::Transition, |value, by| transition.centre_moved(value, by));
+    scene.transition_pinned =
+        held || ui.rect_contains_pointer(plot.rect.with_max_y(plot.rect.top() + LANE[1] + GRAB_SIZE));
+    held
+}
+
+/// A wash over the band in which the envelope follows the pitch, under the curve of how far it does.
+fn region(plot: &Plot, transition: Transition, centre: Pos2, on_curve: impl Fn(f32) -> Pos2) {
+    let positions = axes::point_positions();
+    plot.painter.add(ribbon(positions.iter().map(|&position| {
+        let wash = |opacity: f32| theme::TRANSITION.gamma_multiply(opacity * transition.following(position));
+        let x = plot.x(position);
+        [(pos2(x, plot.rect.top()), wash(0.085)), (pos2(x, plot.rect.bottom()), wash(0.015))]
+    })));
+    // The curve ends once it has levelled out.
+    let end = transition.width_handle() + 0.05;
+    let curve = positions.into_iter().take_while(|&position| position < end).map(on_curve);
+    plot.painter.line(curve.collect(), Stroke::new(1.2, theme::TRANSITION.gamma_multiply(0.6)));
+    let plumb = Stroke::new(1.0, theme::TRANSITION.gamma_multiply(0.22));
+    plot.painter.extend(Shape::dashed_line(&[centre, pos2(centre.x, plot.rect.bottom())], plumb, 3.0, 4.0));
+    if centre.x - plot.rect.left() > WORDS_WIDTH {
+        let (at, ink) =
+            (pos2(plot.rect.left() + 13.0, centre.y + 2.0), theme::TRANSITION.gamma_multiply(0.65));
+        plot.painter.text(at, Align2::LEFT_CENTER, "Envelope follows the pitch", theme::font(10.5), ink);
+    }
+}
+
+/// A round handle for Transition or a diamond for its width. Returns whether the pointer is on it.
+fn handle(
+    ui: &Ui,
+    plot: &Plot,
+    place: Pos2,
+    edits: &mut Edits,
+    control: Control,
+    moved: impl Fn(f32, f32) -> f32,
+) -> bool {
+    let name = format!("{} handle", control.name());
+    let response = ui
+        .interact(Rect::from_center_size(place, Vec2::splat(GRAB_SIZE)), id(&name), Sense::click_and_drag())
+        .on_hover_and_drag_cursor(CursorIcon::ResizeHorizontal);
+    if let Some(movement) = drag_movement(ui, &response) {
+        edits.drag(control, is_fine(ui), |value| moved(value, movement.x / plot.rect.width()));
+    }
+    adjust(ui, &response, edits, control, &name);
+
+    let held = response.hovered() || response.dragged();
+    if held || response.has_focus() {
+        plot.painter.circle_filled(place, GRAB_SIZE / 2.0, theme::TRANSITION.gamma_multiply(0.25));
+        let text = format!("{}  {}", control.name(), feel::text(control, edits.value(control)));
+        Plot::new(ui.painter(), plot.rect).tag(place + vec2(8.0, 0.0), &text);
+    }
+    if control == Control::Transition {
+        plot.painter.circle(place, HANDLE_RADIUS + 0.5, theme::TRANSITION, Stroke::new(1.5, theme::WELL));
+    } else {
+        let corners = [Vec2::UP, Vec2::RIGHT, Vec2::DOWN, Vec2::LEFT].map(|way| place + HANDLE_RADIUS * way);
+        plot.painter.add(Shape::convex_polygon(
+            corners.to_vec(),
+            theme::WELL,
+            Stroke::new(1.5, theme::TRANSITION),
+        ));
+    }
+    held
+}

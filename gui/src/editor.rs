@@ -1,0 +1,139 @@
+//! The window: its layout, its messages, and the order of a frame.
+
+use std::time::Duration;
+
+use egui::{
+    Align2, CursorIcon, Rect, Sense, Stroke, StrokeKind, Ui, Vec2, ViewportCommand, WidgetInfo, vec2,
+};
+use timbrel_presets::UserFolder;
+
+use crate::display::{Display, meters};
+use crate::edits::{Edits, Gesture};
+use crate::model::relevance::Surroundings;
+use crate::preset_bar::PresetBar;
+use crate::theme::{self, GAP};
+use crate::widgets::{button, id};
+use crate::{Host, Readings, Session, header, panels};
+
+const MARGIN: f32 = 10.0;
+const FRAME: Duration = Duration::from_millis(16);
+/// With nothing moving, look for sound just often enough that its start does not seem late.
+const RESTING_FRAME: Duration = Duration::from_millis(80);
+/// Time to read two lines.
+const MESSAGE_S: f64 = 10.0;
+
+/// The whole editor. It lasts from one opening of the window to the next.
+pub struct Editor {
+    display: Display,
+    meters: meters::Meters,
+    preset_bar: PresetBar,
+    gestures: Vec<Gesture>,
+    /// What last went wrong, and when.
+    message: Option<(String, f64)>,
+    last_frame_s: f64,
+    size_before_resize: Vec2,
+}
+
+impl Editor {
+    /// An editor that keeps the user's presets in `folder`, or can save none.
+    pub fn new(folder: Option<UserFolder>) -> Self {
+        Self {
+            display: Display::default(),
+            meters: meters::Meters::default(),
+            preset_bar: PresetBar::new(folder),
+            gestures: Vec::new(),
+            message: None,
+            last_frame_s: 0.0,
+            size_before_resize: Vec2::ZERO,
+        }
+    }
+
+    /// Gives a new egui context the editor's fonts and style. Call it before the first frame.
+    pub fn prepare(context: &egui::Context) {
+        theme::install(context);
+    }
+
+    /// Draws one frame over the whole window, and acts on its input.
+    pub fn show(&mut self, ui: &mut Ui, host: &mut dyn Host, readings: &Readings, session: &mut Session) {
+        let now_s = ui.input(|input| input.time);
+        let elapsed_s = (now_s - std::mem::replace(&mut self.last_frame_s, now_s)).max(0.0) as f32;
+        self.display.scene.advance(readings.snapshot, elapsed_s);
+        self.meters.advance(readings, elapsed_s);
+        let sidechain_active = self.display.scene.shown.sidechain_active;
+        let surroundings = Surroundings { sidechain_active, mono: readings.mono };
+        let mut edits = Edits::new(host, &mut self.gestures, now_s, surroundings);
+
+        let window = ui.ctx().content_rect();
+        ui.painter().rect_filled(window, 0.0, theme::WINDOW);
+        let inside = window.shrink(MARGIN);
+        let top = inside.with_max_y(inside.top() + header::HEIGHT);
+        let bottom = inside.with_min_y(inside.bottom() - panels::HEIGHT);
+        let middle = inside.with_min_y(top.bottom() + MARGIN).with_max_y(bottom.top() - GAP);
+        let (display, meters) = middle.split_left_right_at_x(middle.right() - meters::WIDTH);
+
+        let room = header::show(ui, top, &mut edits, readings.latency_ms);
+        let preset_error = self.preset_bar.show(ui, room, &mut edits, session).err();
+        self.display.show(ui, display.with_max_x(display.right() - GAP), &mut edits);
+        self.meters.show(ui, meters);
+        let typing_error = panels::show(ui, bottom, &mut edits).err();
+        edits.end_frame();
+
+        if let Some(text) =
+            preset_error.map(|error| error.to_string()).or(typing_error.map(|error| error.to_string()))
+        {
+            self.message = Some((text, now_s));
+        }
+        self.show_message(ui, display, now_s);
+        self.resize_grip(ui, window);
+        let at_rest = self.display.scene.is_at_rest() && self.meters.is_at_rest() && self.gestures.is_empty();
+        ui.ctx().request_repaint_after(if at_rest { RESTING_FRAME } else { FRAME });
+    }
+
+    /// Lets go of any control still held. Call it when the window closes.
+    pub fn close(&mut self, host: &mut dyn Host) {
+        Edits::new(host, &mut self.gestures, 0.0, Surroundings::default()).end_where(|_| true);
+        self.message = None;
+        self.display.scene = Default::default();
+    }
+
+    fn show_message(&mut self, ui: &Ui, display: Rect, now_s: f64) {
+        let Some((text, since_s)) = &self.message else { return };
+        let painter = ui.painter();
+        let galley = painter.layout(text.clone(), theme::font(12.5), theme::TEXT, 0.7 * display.width());
+        let place =
+            Align2::CENTER_BOTTOM.anchor_size(display.center_bottom() - vec2(0.0, 48.0), galley.size());
+        let response = button::area(ui, place.expand2(vec2(14.0, 10.0)), text, None);
+        painter.rect(
+            response.rect,
+            theme::RADIUS,
+            theme::PANEL,
+            Stroke::new(1.0, theme::WARNING),
+            StrokeKind::Inside,
+        );
+        painter.galley(place.min, galley, theme::TEXT);
+        if response.clicked() || (now_s - since_s > MESSAGE_S && !response.hovered()) {
+            self.message = None;
+        }
+    }
+
+    /// Many hosts give a plugin's window no border to drag.
+    fn resize_grip(&mut self, ui: &Ui, window: Rect) {
+        let corner = Rect::from_min_max(window.max - Vec2::splat(16.0), window.max);
+        let response =
+            ui.interact(corner, id("resize"), Sense::DRAG).on_hover_and_drag_cursor(CursorIcon::ResizeNwSe);
+        response.widget_info(|| WidgetInfo::labeled(egui::accesskit::Role::Splitter, true, "Window size"));
+        if response.drag_started() {
+            self.size_before_resize = window.size();
+        }
+        if let Some(moved) = response.total_drag_delta().filter(|_| response.drag_delta() != Vec2::ZERO) {
+            let [min, max] = [Session::MIN_SIZE, Session::MAX_SIZE].map(|[x, y]| vec2(x as f32, y as f32));
+            let size = (self.size_before_resize + moved).round().clamp(min, max);
+            ui.ctx().send_viewport_cmd(ViewportCommand::InnerSize(size));
+        }
+        let stroke = Stroke::new(1.0, if response.hovered() { theme::TEXT } else { theme::TEXT_FAINT });
+        for length in [4.0, 8.0] {
+            let tip = window.max - Vec2::splat(2.0);
+            ui.painter().line_segment([tip - vec2(length, 0.0), tip - vec2(0.0, length)], stroke);
+        }
+    }
+}

@@ -1,0 +1,87 @@
+//! Which controls have no effect at present, and why.
+
+use timbrel_dsp::{Control, MidiMode, Settings};
+
+/// What decides a control's effect besides the other controls.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Surroundings {
+    pub sidechain_active: bool,
+    pub mono: bool,
+}
+
+/// The reason that a control has no effect, to follow "No effect".
+pub fn why_idle(control: Control, settings: &Settings, surroundings: Surroundings) -> Option<&'static str> {
+    let harmony = settings.midi == MidiMode::Harmony;
+    let correcting = settings.correct_percent > 0.0 && !harmony;
+    let shift_varies = correcting || settings.midi != MidiMode::Off;
+    let preserve = settings.preserve_percent / 100.0;
+    let envelope_leaves_pitch = (shift_varies && preserve > 0.0)
+        || (settings.formant_st - preserve * settings.transpose_st).abs() > 1e-3;
+
+    use Control as C;
+    Some(match control {
+        C::Bypass | C::Mode => return None,
+        _ if settings.bypass => "while Bypass is on",
+        C::Mix | C::Output => return None,
+        _ if settings.mix_percent == 0.0 => "while Mix is 0 %",
+        C::Preserve if settings.transpose_st == 0.0 && !shift_varies => "until the pitch is shifted",
+        C::Transition | C::TransitionWidth if !envelope_leaves_pitch => "until pitch and formants move apart",
+        C::TransitionWidth if settings.transition_harmonics == 0.0 => "while Transition is off",
+        C::Air if settings.transpose_st >= 0.0 && settings.midi == MidiMode::Off => {
+            "until the pitch goes down"
+        }
+        C::Morph if !surroundings.sidechain_active => "without a sound on the sidechain",
+        C::Correct | C::Key | C::Scale | C::RetuneTime if harmony => "while MIDI plays harmony",
+        C::Key | C::Scale | C::RetuneTime if !correcting => "while Correct is 0 %",
+        C::Tuning if !correcting && !harmony => "without correction or harmony",
+        C::Spread if !harmony => "unless MIDI is set to Harmony",
+        C::Spread if surroundings.mono => "on a mono output",
+        _ => return None,
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use Control as C;
+
+    fn idle(changes: &[(Control, f32)], surroundings: Surroundings) -> Vec<Control> {
+        let mut settings = Settings::default();
+        C::Transition.set(&mut settings, 1.0);
+        changes.iter().for_each(|&(control, value)| control.set(&mut settings, value));
+        C::ALL
+            .iter()
+            .copied()
+            .filter(|&control| why_idle(control, &settings, surroundings).is_some())
+            .collect()
+    }
+
+    #[test]
+    fn each_change_wakes_the_controls_that_depend_on_it() {
+        let plain = Surroundings::default();
+        let at_first = idle(&[], plain);
+        let woken = |changes: &[(Control, f32)], surroundings| {
+            let still_idle = idle(changes, surroundings);
+            at_first.iter().copied().filter(|control| !still_idle.contains(control)).collect::<Vec<_>>()
+        };
+        assert_eq!(woken(&[(C::Transpose, 3.0)], plain), [C::Preserve, C::Transition, C::TransitionWidth]);
+        assert_eq!(woken(&[(C::Transpose, -3.0), (C::Preserve, 0.0)], plain), [C::Preserve, C::Air]);
+        assert_eq!(woken(&[(C::Transpose, 3.0), (C::Formant, 3.0)], plain), [C::Preserve]);
+        assert_eq!(woken(&[(C::Formant, 3.0), (C::Transition, 0.0)], plain), [C::Transition]);
+        assert_eq!(woken(&[], Surroundings { sidechain_active: true, ..plain }), [C::Morph]);
+        assert!(woken(&[(C::Correct, 1.0)], plain).ends_with(&[C::Key, C::Scale, C::RetuneTime, C::Tuning]));
+        assert!(woken(&[(C::Midi, 2.0), (C::Correct, 1.0)], plain).ends_with(&[
+            C::Air,
+            C::Tuning,
+            C::Spread
+        ]));
+        assert!(idle(&[(C::Midi, 2.0)], Surroundings { mono: true, ..plain }).contains(&C::Spread));
+    }
+
+    #[test]
+    fn bypass_and_a_dry_mix_idle_all_that_they_silence() {
+        let plain = Surroundings::default();
+        assert_eq!(idle(&[(C::Bypass, 1.0)], plain).len(), C::ALL.len() - 2);
+        assert_eq!(idle(&[(C::Mix, 0.0)], plain).len(), C::ALL.len() - 4);
+    }
+}

@@ -1,0 +1,155 @@
+//! The controls below the display: Transpose and Formant large, the rest in quiet groups.
+
+use egui::{Align2, Rect, Ui, pos2, vec2};
+use timbrel_dsp::{Control, ParseError};
+
+use crate::edits::Edits;
+use crate::theme::{self, GAP};
+use crate::widgets::knob::{Style, knob};
+use crate::widgets::{choice, pad, painter_for};
+
+pub const HEIGHT: f32 = 220.0;
+/// The share of the width that Transpose, Formant and their pad take.
+const MAIN_SHARE: f32 = 0.37;
+const TITLE_HEIGHT: f32 = 22.0;
+const MENU_HEIGHT: f32 = 24.0;
+
+enum Cell {
+    /// A control, and its name within the group.
+    Knob(Control, &'static str),
+    /// A control, and its width in knobs.
+    Menu(Control, f32),
+}
+
+impl Cell {
+    fn width(&self) -> f32 {
+        match self {
+            Self::Knob(..) => 1.0,
+            Self::Menu(_, width) => *width,
+        }
+    }
+}
+
+/// Mix and Output stand in a column of their own, below the meters.
+const OUTPUT_COLUMN: [Control; 2] = [Control::Mix, Control::Output];
+
+type Group = (&'static str, &'static [Cell]);
+
+const ROWS: [&[Group]; 2] = {
+    use {Cell::*, Control as C};
+    [
+        &[
+            (
+                "Formants",
+                &[
+                    Knob(C::Preserve, "Preserve"),
+                    Knob(C::Transition, "Transition"),
+                    Knob(C::TransitionWidth, "Width"),
+                    Knob(C::Air, "Air"),
+                ],
+            ),
+            (
+                "Envelope",
+                &[
+                    Menu(C::Estimator, 2.5),
+                    Knob(C::Detail, "Detail"),
+                    Knob(C::Contrast, "Contrast"),
+                    Knob(C::Morph, "Morph"),
+                ],
+            ),
+        ],
+        &[
+            (
+                "Correction",
+                &[
+                    Knob(C::Correct, "Correct"),
+                    Menu(C::Key, 0.95),
+                    Menu(C::Scale, 2.35),
+                    Knob(C::RetuneTime, "Retune"),
+                    Knob(C::Tuning, "Tuning"),
+                ],
+            ),
+            ("Keyboard", &[Menu(C::Midi, 1.8), Knob(C::Spread, "Spread")]),
+        ],
+    ]
+};
+
+/// Draws every group.
+///
+/// # Errors
+/// If the user has just typed something that is no value of its control.
+pub fn show(ui: &mut Ui, rect: Rect, edits: &mut Edits) -> Result<(), ParseError> {
+    let (main, rest) = rect.split_left_right_at_x((rect.left() + MAIN_SHARE * rect.width()).round());
+    let mut typed = main_panel(ui, main, edits);
+
+    let column = rect.with_min_x(rect.right() - crate::display::meters::WIDTH);
+    theme::surface(ui.painter(), column, theme::PANEL);
+    theme::caption(ui.painter(), column.center_top() + vec2(0.0, 8.0), Align2::CENTER_TOP, "Level");
+    let rest = rest.with_min_x(rest.left() + GAP).with_max_x(column.left() - GAP);
+    let height = (rest.height() - GAP) / 2.0;
+    for (row, groups) in ROWS.iter().enumerate() {
+        let width_of = |cells: &[Cell]| cells.iter().map(Cell::width).sum::<f32>();
+        let spare = rest.width() - GAP * (2 * groups.len() - 1) as f32;
+        let unit = spare / groups.iter().map(|(_, cells)| width_of(cells)).sum::<f32>();
+        let (mut left, top) = (rest.left(), rest.top() + row as f32 * (height + GAP));
+        for group in *groups {
+            let right = left + unit * width_of(group.1) + GAP;
+            let panel = Rect::from_x_y_ranges(left.round()..=right.round(), top..=top + height);
+            typed = typed.and(group_panel(ui, panel, unit, edits, group));
+            left = right + GAP;
+        }
+        let place = Rect::from_x_y_ranges(column.x_range(), top + TITLE_HEIGHT..=top + height - 2.0);
+        let control = OUTPUT_COLUMN[row];
+        typed = typed.and(knob(ui, place, edits, control, control.name(), &Style::small()));
+    }
+    typed
+}
+
+fn main_panel(ui: &mut Ui, rect: Rect, edits: &mut Edits) -> Result<(), ParseError> {
+    theme::surface(ui.painter(), rect, theme::PANEL);
+    let pad_side = (0.39 * rect.width()).min(rect.height() - 3.0 * GAP).round();
+    let pad_rect = Rect::from_center_size(rect.center().round(), vec2(pad_side, pad_side));
+    let (left, right) = (rect.with_max_x(pad_rect.left()), rect.with_min_x(pad_rect.right()));
+    let style = Style::large((left.width() / 2.0 - 19.0).min(54.0));
+
+    let transpose = knob(ui, left, edits, Control::Transpose, Control::Transpose.name(), &style);
+    pad::pad(ui, pad_rect, edits);
+    transpose.and(knob(ui, right, edits, Control::Formant, Control::Formant.name(), &style))
+}
+
+fn group_panel(
+    ui: &mut Ui,
+    rect: Rect,
+    unit: f32,
+    edits: &mut Edits,
+    (title, cells): &Group,
+) -> Result<(), ParseError> {
+    theme::surface(ui.painter(), rect, theme::PANEL);
+    theme::caption(ui.painter(), rect.min + vec2(10.0, 8.0), Align2::LEFT_TOP, title);
+    let mut left = rect.left() + GAP / 2.0;
+    let mut typed = Ok(());
+    for cell in *cells {
+        let right = left + unit * cell.width();
+        let place = Rect::from_x_y_ranges(left..=right, rect.top() + TITLE_HEIGHT..=rect.bottom() - 2.0);
+        match *cell {
+            Cell::Knob(control, label) => {
+                typed = typed.and(knob(ui, place, edits, control, label, &Style::small()))
+            }
+            Cell::Menu(control, _) => {
+                let size = vec2((place.width() - 6.0).min(170.0).round(), MENU_HEIGHT);
+                let name_at = pos2(place.center().x, (place.top() + 4.5).floor());
+                let painter = painter_for(ui, edits, control);
+                painter.text(
+                    name_at,
+                    Align2::CENTER_TOP,
+                    control.name(),
+                    theme::font(11.0),
+                    theme::TEXT_QUIET,
+                );
+                choice::menu(ui, Rect::from_center_size(place.center().round(), size), edits, control);
+            }
+        }
+        left = right;
+    }
+    typed
+}

@@ -1,0 +1,381 @@
+//! Drives the editor as a user would, and checks what the host is told.
+
+use egui::{Event, Key, Modifiers, MouseWheelUnit, PointerButton, Pos2, Vec2, vec2};
+use egui_kittest::Harness;
+use egui_kittest::kittest::{NodeT, Queryable};
+use tempfile::TempDir;
+use timbrel_dsp::{Control, Estimator, MidiMode, Mode, Settings, Snapshot};
+use timbrel_gui::{Editor, Host, Readings, Session};
+use timbrel_presets::{UserFolder, resolve_in};
+
+/// A host that insists on well-formed gestures.
+#[derive(Default)]
+struct Recorder {
+    settings: Settings,
+    held: Vec<Control>,
+    finished: Vec<Control>,
+}
+
+impl Host for Recorder {
+    fn settings(&self) -> Settings {
+        self.settings
+    }
+
+    fn begin_gesture(&mut self, control: Control) {
+        assert!(!self.held.contains(&control));
+        self.held.push(control);
+    }
+
+    fn set(&mut self, control: Control, value: f32) {
+        assert!(self.held.contains(&control) && control.range().contains(&value));
+        control.set(&mut self.settings, value);
+    }
+
+    fn end_gesture(&mut self, control: Control) {
+        self.held.remove(self.held.iter().position(|&held| held == control).unwrap());
+        self.finished.push(control);
+    }
+}
+
+struct State {
+    editor: Editor,
+    host: Recorder,
+    session: Session,
+    snapshot: Snapshot,
+}
+
+struct User {
+    harness: Harness<'static, State>,
+    folder: TempDir,
+}
+
+impl User {
+    fn new() -> Self {
+        Self::with_size(Session::default().size)
+    }
+
+    fn with_size([width, height]: [u32; 2]) -> Self {
+        let folder = tempfile::tempdir().unwrap();
+        let editor = Editor::new(Some(UserFolder::at(folder.path())));
+        let state = State {
+            editor,
+            host: Recorder::default(),
+            session: Session::default(),
+            snapshot: Snapshot::default(),
+        };
+        let show = |ui: &mut egui::Ui, state: &mut State| {
+            let readings = Readings {
+                snapshot: Some(&state.snapshot),
+                input_peaks: [0.5, 0.1],
+                latency_ms: Some(24.0),
+                ..Readings::default()
+            };
+            state.editor.show(ui, &mut state.host, &readings, &mut state.session);
+        };
+        let builder = Harness::builder().with_size(vec2(width as f32, height as f32)).with_step_dt(0.02);
+        Self { harness: builder.with_context_setup(Editor::prepare).build_ui_state(show, state), folder }
+    }
+
+    fn settings(&mut self) -> &mut Settings {
+        &mut self.harness.state_mut().host.settings
+    }
+
+    /// The gestures since the last call, all of which must have ended.
+    fn gestures(&mut self) -> Vec<Control> {
+        self.wait();
+        let host = &mut self.harness.state_mut().host;
+        assert_eq!(host.held, []);
+        std::mem::take(&mut host.finished)
+    }
+
+    fn wait(&mut self) {
+        self.harness.run_steps(45);
+    }
+
+    fn send(&mut self, event: Event) {
+        self.harness.input_mut().events.push(event);
+        self.harness.step();
+    }
+
+    fn place(&self, name: &str) -> Pos2 {
+        self.harness.get_by_label(name).rect().center()
+    }
+
+    fn sees(&self, text: &str) -> bool {
+        self.harness.query_all_by_label_contains(text).next().is_some()
+    }
+
+    fn button(&mut self, pos: Pos2, pressed: bool) {
+        self.send(Event::PointerButton {
+            pos,
+            button: PointerButton::Primary,
+            pressed,
+            modifiers: Modifiers::NONE,
+        });
+    }
+
+    fn hover(&mut self, name: &str) -> Pos2 {
+        self.harness.run_steps(2);
+        let place = self.place(name);
+        self.send(Event::PointerMoved(place));
+        place
+    }
+
+    fn clicks(&mut self, name: &str, count: usize) {
+        let place = self.hover(name);
+        for pressed in [true, false].repeat(count) {
+            self.button(place, pressed);
+        }
+        self.wait();
+    }
+
+    fn click(&mut self, name: &str) {
+        self.clicks(name, 1);
+    }
+
+    fn start_drag(&mut self, name: &str, by: Vec2) -> Pos2 {
+        let start = self.hover(name);
+        self.button(start, true);
+        for step in 1..=10 {
+            self.send(Event::PointerMoved(start + by * step as f32 / 10.0));
+        }
+        start + by
+    }
+
+    fn drag(&mut self, name: &str, by: Vec2) {
+        let end = self.start_drag(name, by);
+        self.button(end, false);
+    }
+
+    fn wheel(&mut self, clicks: f32) {
+        let (unit, delta, modifiers) = (MouseWheelUnit::Line, vec2(0.0, clicks), Modifiers::NONE);
+        self.send(Event::MouseWheel {
+            unit,
+            delta,
+            modifiers,
+            phase: egui::TouchPhase::Move,
+            source: egui::MouseWheelSource::Unknown,
+        });
+    }
+
+    fn type_then(&mut self, text: &str, key: Key) {
+        self.send(Event::Text(text.to_owned()));
+        self.harness.key_press(key);
+        self.wait();
+    }
+}
+
+#[test]
+fn every_control_is_named_in_reach_and_one_gesture_at_every_size() {
+    for size in [Session::MIN_SIZE, Session::MAX_SIZE] {
+        let mut user = User::with_size(size);
+        for &control in Control::ALL {
+            let before = *user.settings();
+            match control {
+                Control::Mode => user.click("Mode Music"),
+                Control::Bypass => user.click("Bypass"),
+                _ => {
+                    user.hover(control.name());
+                    let at_top = control.get(&before) == *control.range().end();
+                    user.wheel(if at_top || !control.choices().is_empty() { -1.0 } else { 1.0 });
+                }
+            }
+            assert_eq!(user.gestures(), [control]);
+            assert_ne!(control.get(user.settings()), control.get(&before));
+        }
+    }
+}
+
+#[test]
+fn transpose_snaps_to_semitones_unless_dragged_finely_and_resets_on_a_double_click() {
+    let mut user = User::new();
+    user.drag("Transpose", vec2(0.0, -73.0));
+    assert_eq!((user.settings().transpose_st, user.gestures()), (7.0, vec![Control::Transpose]));
+
+    user.send(Event::ModifiersChanged(Modifiers::SHIFT));
+    let end = user.start_drag("Transpose", vec2(0.0, -25.0));
+    user.send(Event::ModifiersChanged(Modifiers::NONE));
+    user.button(end, false);
+    assert_eq!((user.settings().transpose_st, user.gestures()), (7.2, vec![Control::Transpose]));
+
+    user.clicks("Transpose", 2);
+    assert_eq!((user.settings().transpose_st, user.gestures()), (0.0, vec![Control::Transpose]));
+}
+
+#[test]
+fn a_turn_of_the_wheel_is_one_gesture_and_arrow_keys_work_too() {
+    let mut user = User::new();
+    user.hover("Transpose");
+    (0..3).for_each(|_| user.wheel(-1.0));
+    assert_eq!((user.settings().transpose_st, user.gestures()), (-3.0, vec![Control::Transpose]));
+
+    user.harness.get_by_label("Formant").focus();
+    user.wait();
+    user.harness.key_press(Key::ArrowUp);
+    assert_eq!((user.gestures(), user.settings().formant_st), (vec![Control::Formant], 0.5));
+}
+
+#[test]
+fn the_pad_moves_both_and_resets_both() {
+    let mut user = User::new();
+    let travel = user.harness.get_by_label("Transpose and Formant pad").rect().width() - 20.0;
+    user.drag("Transpose and Formant pad", vec2(travel / 4.0, travel / 8.0));
+    assert_eq!([user.settings().transpose_st, user.settings().formant_st], [12.0, -6.0]);
+    assert_eq!(user.gestures().len(), 2);
+    user.clicks("Transpose and Formant pad", 2);
+    assert_eq!(*user.settings(), Settings::default());
+}
+
+#[test]
+fn the_handles_follow_the_pointer_and_set_the_transition() {
+    let mut user = User::new();
+    (user.settings().transition_harmonics, user.settings().transition_width_harmonics) = (1.0, 0.25);
+    for (name, control) in
+        [("Transition handle", Control::Transition), ("Transition Width handle", Control::TransitionWidth)]
+    {
+        let (start, before) = (user.hover(name), control.get(user.settings()));
+        user.drag(name, vec2(110.0, 0.0));
+        assert_eq!(user.gestures(), [control]);
+        assert!(control.get(user.settings()) > 1.9 * before);
+        assert!((user.place(name).x - start.x - 110.0).abs() < 2.0);
+    }
+    let to_the_edge = vec2(-user.place("Transition handle").x, 0.0);
+    user.drag("Transition handle", to_the_edge);
+    assert_eq!(user.settings().transition_harmonics, 0.0);
+    user.wait();
+    user.drag("Transition handle", vec2(200.0, 0.0));
+    assert!(user.settings().transition_harmonics > 0.3);
+}
+
+#[test]
+fn typed_values_are_set_cancelled_or_refused() {
+    let mut user = User::new();
+    user.click("Formant value");
+    user.type_then("-3,5", Key::Enter);
+    assert_eq!((user.settings().formant_st, user.gestures()), (-3.5, vec![Control::Formant]));
+    for (text, key) in [("5", Key::Escape), ("99", Key::Enter)] {
+        user.click("Formant value");
+        user.type_then(text, key);
+        assert_eq!(user.gestures(), []);
+    }
+    assert!(user.sees("Formant takes a number from -24 to 24 st, not \"99\""));
+}
+
+#[test]
+fn a_menu_sets_its_choice() {
+    let mut user = User::new();
+    user.click("Estimator");
+    user.click("DAP");
+    assert_eq!((user.settings().estimator, user.gestures()), (Estimator::Dap, vec![Control::Estimator]));
+    assert!(!user.sees("WHISPER"));
+}
+
+#[test]
+fn closing_the_window_in_mid_drag_ends_the_gesture() {
+    let mut user = User::new();
+    user.start_drag("Mix", vec2(0.0, 50.0));
+    let State { editor, host, .. } = user.harness.state_mut();
+    assert_eq!(host.held, [Control::Mix]);
+    editor.close(host);
+    assert_eq!((host.held.len(), host.settings.mix_percent), (0, 75.0));
+}
+
+#[test]
+fn a_tooltip_says_what_a_control_does_and_why_it_is_dimmed() {
+    let mut user = User::new();
+    user.hover("Morph");
+    user.wait();
+    assert!(user.sees(Control::Morph.help()) && user.sees("No effect without a sound on the sidechain."));
+    user.harness.state_mut().snapshot.sidechain_active = true;
+    user.wait();
+    assert!(user.sees(Control::Morph.help()) && !user.sees("No effect"));
+}
+
+#[test]
+fn presets_load_save_and_leave_bypass_alone() {
+    let mut user = User::new();
+    user.settings().bypass = true;
+    user.click("Presets");
+    user.click("Song Down a Tone");
+    assert_eq!(user.gestures(), [Control::Transpose, Control::Mode]);
+    assert_eq!((user.settings().mode, user.settings().bypass), (Mode::Music, true));
+
+    user.click("Save preset");
+    user.click("Save");
+    user.click("Save preset");
+    assert!(user.sees("Replace"));
+    user.type_then("Verse", Key::Enter);
+    let folder = UserFolder::at(user.folder.path());
+    assert_eq!(folder.names().unwrap(), ["My Preset 1", "Verse"]);
+    assert_eq!(resolve_in("verse", Some(&folder)).unwrap().settings.transpose_st, -2.0);
+
+    user.click("Next preset");
+    assert_eq!(user.settings().transpose_st, 0.0);
+    user.click("Previous preset");
+    assert_eq!(user.settings().transpose_st, -2.0);
+}
+
+#[test]
+fn a_broken_preset_gets_a_message_changes_nothing_and_can_be_passed() {
+    let mut user = User::new();
+    std::fs::write(user.folder.path().join("Bad.timbrel"), "timbrel-preset = 1\nformant = 3\nmix = loud")
+        .unwrap();
+    user.click("Previous preset");
+    assert!(user.sees("Bad.timbrel: line 3: Mix takes"));
+    assert_eq!((user.gestures(), &user.harness.state().session), (vec![], &Session::default()));
+    user.click("Previous preset");
+    assert_eq!(user.settings().midi, MidiMode::Harmony);
+}
+
+#[test]
+fn a_and_b_keep_their_own_settings_until_copied() {
+    let mut user = User::new();
+    user.settings().transpose_st = 3.0;
+    user.click("Side B");
+    assert_eq!(user.gestures(), []);
+    user.settings().transpose_st = -5.0;
+    for (side, semitones) in
+        [("Side A", 3.0), ("Side B", -5.0), ("Copy to the other side", -5.0), ("Side A", -5.0)]
+    {
+        user.click(side);
+        assert_eq!(user.settings().transpose_st, semitones, "{side}");
+    }
+}
+
+#[test]
+fn the_display_reads_out_notes_levels_and_the_cursor_and_can_be_frozen() {
+    let mut user = User::new();
+    user.settings().correct_percent = 100.0;
+    let snapshot = &mut user.harness.state_mut().snapshot;
+    (snapshot.pitch_hz, snapshot.correction_target_hz) = (Some(222.0), Some(220.0));
+    snapshot.voices_hz = [Some(329.63), Some(440.0), None, None];
+    user.send(Event::PointerMoved(Pos2::new(500.0, 300.0)));
+    user.wait();
+    for text in ["Sung A3 +16 ct", "Tuned to A3", "Result E4 0 ct", "24.0 ms", "In peak −6 dB", " Hz  ·  "]
+    {
+        assert!(user.sees(text), "{text}");
+    }
+
+    user.click("Freeze");
+    user.harness.state_mut().snapshot = Snapshot::default();
+    user.settings().midi = MidiMode::Harmony;
+    user.wait();
+    assert!(user.sees("Voices E4 A4 – –"));
+    user.click("Freeze");
+    assert!(user.sees("Voices – – – –"));
+}
+
+#[test]
+fn the_legend_hides_a_curve() {
+    let mut user = User::new();
+    user.harness.state_mut().snapshot.input_db.fill(-40.0);
+    user.wait();
+    let long_lines = |user: &User| {
+        let shapes = user.harness.output().shapes.iter();
+        shapes.filter(|clipped| matches!(&clipped.shape, egui::Shape::Path(path) if path.points.len() == Snapshot::POINTS)).count()
+    };
+    let before = long_lines(&user);
+    user.click("Input curve");
+    assert_eq!(long_lines(&user), before - 1);
+    assert_eq!(user.harness.get_by_label("Input curve").accesskit_node().toggled(), Some(false.into()));
+}
