@@ -1,0 +1,152 @@
+//! Timbrel as a VST3 and CLAP plugin: what it tells hosts, and how their calls reach the engine.
+
+mod layouts;
+mod midi;
+mod params;
+mod processor;
+mod state;
+mod telemetry;
+mod window;
+
+use std::sync::Arc;
+
+use nice_plug::prelude::*;
+use timbrel_dsp::Control;
+
+use params::{Parameters, with_param};
+use processor::Processor;
+
+/// The plugin.
+pub struct Timbrel {
+    params: Arc<Parameters>,
+    sender: telemetry::Sender,
+    /// Waits here until the host asks for the editor.
+    receiver: Option<telemetry::Receiver>,
+    /// Present while the host has the plugin activated.
+    processor: Option<Processor>,
+}
+
+impl Default for Timbrel {
+    fn default() -> Self {
+        let (sender, receiver) = telemetry::channel();
+        Self { params: Arc::default(), sender, receiver: Some(receiver), processor: None }
+    }
+}
+
+impl Plugin for Timbrel {
+    const NAME: &'static str = "Timbrel";
+    const VENDOR: &'static str = "Timbrel";
+    const URL: &'static str = "";
+    const EMAIL: &'static str = "";
+    const VERSION: &'static str = env!("CARGO_PKG_VERSION");
+    const AUDIO_IO_LAYOUTS: &'static [AudioIOLayout] = layouts::ALL;
+    // Pitch bend and the sustain pedal need more than plain notes.
+    const MIDI_INPUT: MidiConfig = MidiConfig::MidiCCs;
+    const SAMPLE_ACCURATE_AUTOMATION: bool = true;
+
+    type Editor = window::Window;
+    type SysExMessage = ();
+    type BackgroundTask = ();
+
+    fn params(&self) -> Arc<dyn Params> {
+        self.params.clone()
+    }
+
+    fn editor(&mut self, _: AsyncExecutor<Self>) -> Option<Self::Editor> {
+        Some(window::Window::new(self.params.clone(), self.receiver.take()?))
+    }
+
+    fn filter_state(state: &mut PluginState) {
+        state::make_safe(state);
+    }
+
+    fn activate(
+        &mut self,
+        layout: &AudioIOLayout,
+        config: &BufferConfig,
+        context: &mut impl ActivateContext<Self>,
+    ) -> bool {
+        self.processor = Processor::new(layout, config.sample_rate, &self.params.settings())
+            .inspect_err(|error| nice_error!("Timbrel cannot start: {error}"))
+            .ok();
+        let Some(processor) = &self.processor else { return false };
+        context.set_latency_samples(processor.latency_samples());
+        processor.describe(&self.sender);
+        true
+    }
+
+    fn reset(&mut self) {
+        if let Some(processor) = &mut self.processor {
+            processor.reset();
+        }
+    }
+
+    fn process(
+        &mut self,
+        buffer: &mut Buffer,
+        aux: &mut AuxiliaryBuffers,
+        context: &mut impl ProcessContext<Self>,
+    ) -> ProcessStatus {
+        let Some(processor) = &mut self.processor else {
+            return ProcessStatus::Error("the host did not activate the plugin");
+        };
+        processor.set(&self.params.settings());
+        // This reaches the host only when the number changes.
+        context.set_latency_samples(processor.latency_samples());
+
+        let sidechain = aux.inputs.first().map_or(&[][..], Buffer::as_slice_immutable);
+        let notes = std::iter::from_fn(|| context.next_event())
+            .filter_map(|event| Some((event.timing() as usize, midi::translate(&event)?)));
+        processor.process(buffer.as_slice(), sidechain, notes, &mut self.sender);
+        ProcessStatus::Tail(processor.tail_samples())
+    }
+
+    fn deactivate(&mut self) {
+        self.processor = None;
+    }
+}
+
+/// What a hardware controller's eight knobs do, page by page.
+const REMOTE_PAGES: [(&str, &[Control]); 3] = {
+    use Control::*;
+    [
+        ("Shift", &[Transpose, Formant, Preserve, Transition, TransitionWidth, Air, Mix, Output]),
+        ("Envelope", &[Estimator, Detail, Contrast, Morph, Mode, Bypass]),
+        ("Tune", &[Correct, Key, Scale, RetuneTime, Tuning, Midi, Spread]),
+    ]
+};
+
+impl ClapPlugin for Timbrel {
+    const CLAP_ID: &'static str = "timbrel.pitch-shifter";
+    const CLAP_DESCRIPTION: Option<&'static str> = Some("Formant-preserving pitch shifter");
+    const CLAP_MANUAL_URL: Option<&'static str> = None;
+    const CLAP_SUPPORT_URL: Option<&'static str> = None;
+    const CLAP_FEATURES: &'static [ClapFeature] = &[
+        ClapFeature::AudioEffect,
+        ClapFeature::PitchShifter,
+        ClapFeature::PitchCorrection,
+        ClapFeature::Stereo,
+        ClapFeature::Mono,
+    ];
+
+    fn remote_controls(&self, context: &mut impl RemoteControlsContext) {
+        context.add_section(Self::NAME, |section| {
+            for (name, controls) in REMOTE_PAGES {
+                section.add_page(name, |page| {
+                    for &control in controls {
+                        with_param!(self.params.of(control), param => page.add_param(param));
+                    }
+                });
+            }
+        });
+    }
+}
+
+impl Vst3Plugin for Timbrel {
+    const VST3_CLASS_ID: [u8; 16] = *b"TimbrelPitchShft";
+    const VST3_SUBCATEGORIES: &'static [Vst3SubCategory] =
+        &[Vst3SubCategory::Fx, Vst3SubCategory::PitchShift];
+}
+
+nice_export_clap!(Timbrel);
+nice_export_vst3!(Timbrel);

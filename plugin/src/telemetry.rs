@@ -1,0 +1,111 @@
+//! From the audio thread to the editor, without a lock: snapshots, peaks and the latency.
+
+use std::sync::Arc;
+use std::sync::atomic::Ordering::Relaxed;
+use std::sync::atomic::{AtomicBool, AtomicU32};
+
+use nice_plug::prelude::AtomicF32;
+use timbrel_dsp::Snapshot;
+use timbrel_gui::Readings;
+
+#[derive(Clone, Copy)]
+pub enum Side {
+    Input,
+    Output,
+}
+
+#[derive(Default)]
+struct Shared {
+    observed: AtomicBool,
+    /// The bits of the largest magnitudes not yet read. They sort as the magnitudes do.
+    peaks: [[AtomicU32; 2]; 2],
+    /// 0 until the plugin is first activated.
+    latency_ms: AtomicF32,
+    mono: AtomicBool,
+}
+
+pub fn channel() -> (Sender, Receiver) {
+    let shared = Arc::new(Shared::default());
+    let (input, output) = triple_buffer::triple_buffer(&Snapshot::default());
+    (Sender { shared: shared.clone(), snapshots: input }, Receiver { shared, snapshots: output })
+}
+
+/// The audio thread's end.
+pub struct Sender {
+    shared: Arc<Shared>,
+    snapshots: triple_buffer::Input<Snapshot>,
+}
+
+impl Sender {
+    /// Whether an editor is open. If none is, nothing need be measured or published.
+    pub fn is_observed(&self) -> bool {
+        self.shared.observed.load(Relaxed)
+    }
+
+    pub fn describe(&self, latency_ms: f32, mono: bool) {
+        self.shared.latency_ms.store(latency_ms, Relaxed);
+        self.shared.mono.store(mono, Relaxed);
+    }
+
+    /// One channel lights both bars of a meter.
+    pub fn measure(&self, side: Side, channels: &[&mut [f32]]) {
+        for (peak, channel) in self.shared.peaks[side as usize].iter().zip(channels.iter().cycle()) {
+            let largest = channel.iter().fold(0f32, |largest, sample| largest.max(sample.abs()));
+            peak.fetch_max(largest.to_bits(), Relaxed);
+        }
+    }
+
+    pub fn publish(&mut self, fill: impl FnOnce(&mut Snapshot)) {
+        fill(self.snapshots.input_buffer_mut());
+        self.snapshots.publish();
+    }
+}
+
+/// The editor's end.
+pub struct Receiver {
+    shared: Arc<Shared>,
+    snapshots: triple_buffer::Output<Snapshot>,
+}
+
+impl Receiver {
+    pub fn set_observed(&mut self, observed: bool) {
+        // What was left unread when the window closed is not today's sound.
+        self.read();
+        self.shared.observed.store(observed, Relaxed);
+    }
+
+    /// All that has arrived since the last call.
+    pub fn read(&mut self) -> Readings<'_> {
+        let shared = &*self.shared;
+        let take_peaks = |side: Side| {
+            shared.peaks[side as usize].each_ref().map(|peak| f32::from_bits(peak.swap(0, Relaxed)))
+        };
+        Readings {
+            snapshot: self.snapshots.update().then(|| self.snapshots.output_buffer()),
+            input_peaks: take_peaks(Side::Input),
+            output_peaks: take_peaks(Side::Output),
+            latency_ms: Some(shared.latency_ms.load(Relaxed)).filter(|&latency_ms| latency_ms > 0.0),
+            mono: shared.mono.load(Relaxed),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn peaks_and_snapshots_are_read_once() {
+        let (mut sender, mut receiver) = channel();
+        sender.measure(Side::Input, &[&mut [0.1, -0.5, f32::NAN]]);
+        sender.measure(Side::Input, &[&mut [0.2]]);
+        sender.measure(Side::Output, &[&mut [0.3], &mut [0.4]]);
+        sender.publish(|snapshot| snapshot.pitch_hz = Some(220.0));
+
+        let first = receiver.read();
+        assert_eq!((first.input_peaks, first.output_peaks), ([0.5, 0.5], [0.3, 0.4]));
+        assert_eq!(first.snapshot.unwrap().pitch_hz, Some(220.0));
+        let second = receiver.read();
+        assert!(second.snapshot.is_none() && second.input_peaks == [0.0; 2]);
+    }
+}
