@@ -1,0 +1,27 @@
+//! A small CLAP host that loads the built plugin as a DAW would. The tests and xtask share it.
+
+mod callbacks;
+mod plugin;
+#[cfg(feature = "screen")]
+pub mod screen;
+mod stream;
+
+use std::env;
+use std::path::PathBuf;
+
+pub use plugin::{Layout, Parameter, Plugin};
+pub use stream::{Audio, Event, Stream};
+
+/// Names the CLAP bundle to test. `cargo xtask test` sets it.
+pub const BUNDLE_VARIABLE: &str = "TIMBREL_CLAP";
+
+/// The bundle that [`BUNDLE_VARIABLE`] names, or else [`debug_plugin`].
+pub fn plugin_under_test() -> PathBuf {
+    env::var_os(BUNDLE_VARIABLE).map_or_else(debug_plugin, PathBuf::from)
+}
+
+/// The plugin that cargo built beside the running test.
+pub fn debug_plugin() -> PathBuf {
+    let name = format!("{}timbrel_plugin{}", env::consts::DLL_PREFIX, env::consts::DLL_SUFFIX);
+    env::current_exe().unwrap_or_default().with_file_name(name)
+}

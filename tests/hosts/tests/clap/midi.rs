@@ -1,0 +1,97 @@
+//! Playing the plugin from a keyboard.
+
+use timbrel_dsp::{Control, MidiMode};
+use timbrel_signals::measure::{level_db, mel_spread, peak};
+use timbrel_signals::{Tract, ratio};
+use timbrel_tests::Event::{Midi, NoteOff, NoteOn};
+
+use crate::*;
+
+const HARMONY: (Control, f32) = (Control::Midi, MidiMode::Harmony as usize as f32);
+
+fn key_hz(key: u16) -> f32 {
+    440.0 * ratio(f32::from(key) - 69.0)
+}
+
+#[test]
+fn a_chord_comes_out_in_tune_with_the_formants_of_the_input() {
+    let chord = [53, 57, 60, 64];
+    let output = render(
+        &[HARMONY, (Control::Spread, 0.0)],
+        &vowel(150.0, 1.0),
+        &chord.map(|key| (100, NoteOn(key, 1.0))),
+    );
+    let spectrum = spectrum(&output, 0);
+    for key in chord {
+        assert_sounds(&spectrum, key_hz(key));
+        // Harmonics that another voice shares would beat.
+        let is_shared = |hz: f32| {
+            let others = chord.iter().filter(|&&other| other != key).map(|&other| key_hz(other));
+            others.into_iter().any(|other_hz| (hz - other_hz * (hz / other_hz).round()).abs() < 10.0)
+        };
+        let harmonics =
+            (2..).map(|n| n as f32 * key_hz(key)).take_while(|&hz| hz < 4000.0).filter(|&hz| !is_shared(hz));
+        let error = |hz: f32| (hz, spectrum.strongest(hz - 4.0..hz + 4.0).1 - Tract::A.level_db(hz));
+        let errors: Vec<_> = harmonics.map(error).collect();
+        assert!(errors.len() >= 4 && mel_spread(&errors) < 2.5, "key {key}: {errors:?}");
+    }
+}
+
+#[test]
+fn a_key_sets_the_interval_from_middle_c() {
+    let transpose = (Control::Midi, MidiMode::Transpose as usize as f32);
+    let output = render(&[transpose], &vowel(150.0, 1.0), &[(0, Midi([0x93, 65, 100]))]);
+    assert_sounds(&spectrum(&output, 0), 150.0 * ratio(5.0));
+}
+
+#[test]
+fn the_wheel_bends_two_semitones_and_the_pedal_sustains() {
+    let events = [
+        (0, Midi([0x90, 57, 100])),
+        (1, Midi([0xB0, 64, 127])),
+        (2, Midi([0x80, 57, 0])),
+        (at(1.0), Midi([0xE0, 127, 127])),
+        (at(2.0), Midi([0xE0, 0, 64])),
+        (at(3.0), Midi([0xB0, 64, 0])),
+    ];
+    let output = render(&[HARMONY], &vowel(150.0, 4.0), &events);
+    for (second, key) in [57, 59, 57].into_iter().enumerate() {
+        assert_sounds(&spectrum(&output, second), key_hz(key));
+    }
+    assert!(peak(&output[at(3.5)..]) < 1e-4);
+}
+
+#[test]
+fn every_way_of_ending_a_note_leaves_nothing_hanging() {
+    let sound = vowel(150.0, 1.0);
+    for end in [NoteOff(Some(60)), NoteOff(None), NoteOn(60, 0.0), Midi([0xB0, 123, 0]), Midi([0xB0, 120, 0])]
+    {
+        let output = render(&[HARMONY], &sound, &[(0, NoteOn(60, 1.0)), (at(0.4), end)]);
+        assert!(peak(&output[..at(0.4)]) > 0.05 && peak(&output[at(0.8)..]) < 1e-4, "{end:?}");
+    }
+    run(&mut plugin(&[HARMONY]), |stream| {
+        stream.play(&sound, &[(0, NoteOn(60, 1.0))]).unwrap();
+        stream.reset();
+        assert!(peak(&stream.play(&sound, &[]).unwrap()) < 1e-4);
+    });
+}
+
+#[test]
+fn velocity_sets_the_level() {
+    let [soft, loud] = [0.3, 1.0]
+        .map(|velocity| level_db(&render(&[HARMONY], &vowel(150.0, 0.5), &[(0, NoteOn(60, velocity))])));
+    assert!(soft < loud - 3.0, "{soft} {loud}");
+}
+
+#[test]
+fn spread_places_the_voices_of_a_mono_input_across_a_stereo_output() {
+    let mut plugin = plugin(&[HARMONY, (Control::Spread, 100.0)]);
+    plugin.select_layout("Mono to stereo").unwrap();
+    let (keys, voice) = ([55, 60], vowel(150.0, 1.0));
+    let output = run(&mut plugin, |stream| {
+        stream.process(&[&voice], None, &keys.map(|key| (0, NoteOn(key, 1.0)))).unwrap()
+    });
+    let [left, right] = [0, 1].map(|side| spectrum(&output[side], 0));
+    let [low, high] = keys.map(|key| left.partial_near(key_hz(key)).1 - right.partial_near(key_hz(key)).1);
+    assert!((low - high).abs() > 6.0, "{low} {high}");
+}

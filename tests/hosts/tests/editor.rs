@@ -1,0 +1,141 @@
+//! The plugin's editor inside a host's window, with audio running on another thread.
+#![cfg(target_os = "linux")]
+
+use std::sync::atomic::AtomicBool;
+use std::sync::atomic::Ordering::SeqCst;
+use std::thread;
+
+use anyhow::{Result, bail};
+use timbrel_dsp::Control;
+use timbrel_signals::{Tract, Voice, measure};
+use timbrel_tests::screen::{Frame, GLANCE, Screen, on_virtual_screen};
+use timbrel_tests::{Plugin, Stream, plugin_under_test};
+
+const RATE: f32 = 48_000.0;
+/// Only bounds the wait for an editor that never responds.
+const MOST_GLANCES: usize = 3000;
+
+/// Stops the audio thread however the test ends.
+struct Stop<'a>(&'a AtomicBool);
+
+impl Drop for Stop<'_> {
+    fn drop(&mut self) {
+        self.0.store(true, SeqCst);
+    }
+}
+
+fn wait_for(
+    what: &str,
+    frame: &mut Frame,
+    plugin: &mut Plugin,
+    mut is_so: impl FnMut(&Frame, &mut Plugin) -> Result<bool>,
+) -> Result<()> {
+    for _ in 0..MOST_GLANCES {
+        frame.idle(plugin)?;
+        if is_so(frame, plugin)? {
+            return Ok(());
+        }
+    }
+    bail!("gave up waiting for {what}")
+}
+
+/// Curves, and the resize grip in the far corner: the editor fills its window.
+fn wait_for_drawing(frame: &mut Frame, plugin: &mut Plugin) -> Result<()> {
+    wait_for("a full picture", frame, plugin, |frame, _| {
+        let picture = frame.picture()?;
+        let mut corner =
+            picture.pixels.rchunks(picture.width).take(9).flat_map(|row| &row[picture.width - 9..]);
+        Ok(picture.shows_curves() && corner.any(|pixel| pixel[1] > 70))
+    })
+}
+
+/// Holds the button and moves the pointer a step at a time, until something has happened.
+fn drag_until(
+    frame: &mut Frame,
+    plugin: &mut Plugin,
+    [mut x, mut y]: [i16; 2],
+    [step_x, step_y]: [i16; 2],
+    is_done: impl Fn(&Frame, &mut Plugin) -> Result<bool>,
+) -> Result<()> {
+    frame.move_pointer(x, y)?;
+    frame.press(true)?;
+    wait_for("a drag to take effect", frame, plugin, |frame, plugin| {
+        (x, y) = (x + step_x, y + step_y);
+        frame.move_pointer(x, y)?;
+        is_done(frame, plugin)
+    })?;
+    frame.press(false)
+}
+
+fn use_editors(screen: &Screen, [first, second]: &mut [Plugin; 2]) -> Result<()> {
+    let mut kept_open = screen.open(second, 1450, 1.0)?;
+    wait_for_drawing(&mut kept_open, second)?;
+
+    let mut frame = screen.open(first, 0, 1.0)?;
+    wait_for_drawing(&mut frame, first)?;
+    let transpose_knob = [70, frame.size.height as i16 - 120];
+    drag_until(&mut frame, first, transpose_knob, [0, -1], |_, plugin| {
+        Ok(plugin.text(Control::Transpose)? != "+7 st")
+    })?;
+
+    frame.resize(first, 10, 10)?;
+    assert_eq!((frame.size.width, frame.size.height), (1000, 600));
+    wait_for_drawing(&mut frame, first)?;
+    drag_until(&mut frame, first, [994, 594], [1, 1], |frame, _| Ok(frame.size.width > 1020))?;
+    frame.close(first)?;
+    frame = screen.open(first, 0, 1.0)?;
+    assert!(frame.size.width > 1020 && frame.size.height > 620);
+
+    frame.resize(first, 1300, 800)?;
+    wait_for_drawing(&mut frame, first)?;
+    for _ in 0..20 {
+        frame.close(first)?;
+        frame = screen.open(first, 0, 1.0)?;
+        wait_for_drawing(&mut frame, first)?;
+        assert_eq!((frame.size.width, frame.size.height), (1300, 800));
+    }
+    frame.close(first)?;
+    wait_for_drawing(&mut kept_open, second)?;
+    assert_eq!(second.text(Control::Transpose)?, "+7 st");
+    kept_open.close(second)?;
+
+    // The size comes back with the project, and is in points.
+    second.load_state(&first.save_state()?)?;
+    let mut doubled = screen.open(second, 0, 2.0)?;
+    wait_for_drawing(&mut doubled, second)?;
+    assert_eq!((doubled.size.width, doubled.size.height), (2600, 1600));
+    doubled.close(second)
+}
+
+#[test]
+fn two_embedded_editors_draw_edit_resize_and_reopen_while_audio_runs() -> Result<()> {
+    on_virtual_screen(|screen| {
+        let mut plugins = [Plugin::load(&plugin_under_test())?, Plugin::load(&plugin_under_test())?];
+        let mut streams: Vec<Stream> = Vec::new();
+        for plugin in &mut plugins {
+            plugin.set(Control::Transpose, 7.0)?;
+            plugin.set(Control::Formant, -4.0)?;
+            streams.push(plugin.activate(RATE, 960)?);
+        }
+        let (voice, stopped) = (Voice::steady(Tract::A, 200.0).render(1.0, RATE), AtomicBool::new(false));
+        thread::scope(|scope| {
+            let _stop = Stop(&stopped);
+            scope.spawn(|| {
+                for block in voice[9600..38_400].chunks(960).cycle().take_while(|_| !stopped.load(SeqCst)) {
+                    streams
+                        .iter_mut()
+                        .for_each(|stream| assert!(measure::peak(&stream.play(block, &[]).unwrap()) < 1.0));
+                    thread::sleep(GLANCE);
+                }
+            });
+            use_editors(screen, &mut plugins)
+        })?;
+
+        let transpose = Some(plugins[0].parameters()?[Control::Transpose as usize].id);
+        streams[0].edits.dedup();
+        assert_eq!(streams[0].edits, [("begin", transpose), ("set", transpose), ("end", transpose)]);
+        assert_eq!(streams[1].edits, []);
+        plugins.iter_mut().zip(streams).for_each(|(plugin, stream)| plugin.deactivate(stream));
+        Ok(())
+    })
+}
