@@ -65,7 +65,9 @@ impl Editor {
 
         let window = ui.ctx().content_rect();
         ui.painter().rect_filled(window, 0.0, theme::WINDOW);
-        let inside = window.shrink(MARGIN);
+        // A window that a host has made too small cuts the editor off.
+        let inside =
+            Rect::from_min_size(window.min, window.size().max(points(Session::MIN_SIZE))).shrink(MARGIN);
         let top = inside.with_max_y(inside.top() + header::HEIGHT);
         let bottom = inside.with_min_y(inside.bottom() - panels::HEIGHT);
         let middle = inside.with_min_y(top.bottom() + MARGIN).with_max_y(bottom.top() - GAP);
@@ -126,7 +128,7 @@ impl Editor {
             self.size_before_resize = window.size();
         }
         if let Some(moved) = response.total_drag_delta().filter(|_| response.drag_delta() != Vec2::ZERO) {
-            let [min, max] = [Session::MIN_SIZE, Session::MAX_SIZE].map(|[x, y]| vec2(x as f32, y as f32));
+            let [min, max] = [Session::MIN_SIZE, Session::MAX_SIZE].map(points);
             let size = (self.size_before_resize + moved).round().clamp(min, max);
             ui.ctx().send_viewport_cmd(ViewportCommand::InnerSize(size));
         }
@@ -136,4 +138,8 @@ impl Editor {
             ui.painter().line_segment([tip - vec2(length, 0.0), tip - vec2(0.0, length)], stroke);
         }
     }
+}
+
+fn points([width, height]: [u32; 2]) -> Vec2 {
+    vec2(width as f32, height as f32)
 }

@@ -10,7 +10,7 @@ use crate::widgets::{choice, pad, painter_for};
 
 pub const HEIGHT: f32 = 220.0;
 /// The share of the width that Transpose, Formant and their pad take.
-const MAIN_SHARE: f32 = 0.37;
+const MAIN_SHARE: f32 = 0.36;
 const TITLE_HEIGHT: f32 = 22.0;
 const MENU_HEIGHT: f32 = 24.0;
 
@@ -137,7 +137,7 @@ fn group_panel(
             }
             Cell::Menu(control, _) => {
                 let size = vec2((place.width() - 6.0).min(170.0).round(), MENU_HEIGHT);
-                let name_at = pos2(place.center().x, (place.top() + 4.5).floor());
+                let name_at = pos2(place.center().x, (place.top() + 4.5).ceil());
                 let painter = painter_for(ui, edits, control);
                 painter.text(
                     name_at,

@@ -33,9 +33,9 @@ impl Default for Session {
 
 impl Session {
     /// The smallest window, in points, in which no label is cut.
-    pub const MIN_SIZE: [u32; 2] = [1000, 600];
-    /// The largest window, in points.
-    pub const MAX_SIZE: [u32; 2] = [1920, 1200];
+    pub const MIN_SIZE: [u32; 2] = [1060, 640];
+    /// The largest window, in points, that the grip or a saved project asks for.
+    pub const MAX_SIZE: [u32; 2] = [2560, 1440];
 
     /// The session as named text. The names are part of the saved state, and kept for good.
     pub fn to_fields(&self) -> BTreeMap<String, String> {

@@ -187,6 +187,14 @@ fn every_control_is_named_in_reach_and_one_gesture_at_every_size() {
 }
 
 #[test]
+fn a_window_that_is_too_small_keeps_the_smallest_layout() {
+    let expected = User::with_size(Session::MIN_SIZE).place("Output");
+    for size in [[1, 1], [500, 300], [1000, 40]] {
+        assert_eq!(User::with_size(size).place("Output"), expected);
+    }
+}
+
+#[test]
 fn transpose_snaps_to_semitones_unless_dragged_finely_and_resets_on_a_double_click() {
     let mut user = User::new();
     user.drag("Transpose", vec2(0.0, -73.0));

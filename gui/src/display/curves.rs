@@ -1,10 +1,11 @@
 //! The two spectra and the two envelopes.
 
+use egui::epaint::PathStroke;
 use egui::{Color32, Mesh, Painter, Pos2, Rect, Stroke, pos2};
 
 use super::plot::Plot;
-use crate::model::axes;
 use crate::model::ballistics::Scene;
+use crate::model::{axes, rounding};
 use crate::theme;
 
 /// Dashes are cut by frequency, not by length, so that they do not crawl as the curve moves.
@@ -47,7 +48,8 @@ impl Curve {
             Self::Envelope => &scene.shown.envelope_db,
             Self::Target => &scene.shown.target_db,
         };
-        let place = |(position, &level_db): (f32, &f32)| pos2(plot.x(position), plot.y(level_db));
+        let levels_db = rounding::rounded(levels_db);
+        let place = |(position, level_db): (f32, f32)| pos2(plot.x(position), plot.y(level_db));
         let points: Vec<Pos2> = axes::point_positions().into_iter().zip(levels_db).map(place).collect();
         let mut painter = plot.painter.clone();
         painter.multiply_opacity((2.0 * scene.presence).min(1.0));
@@ -68,12 +70,12 @@ impl Curve {
     fn stroke(self, painter: &Painter, rect: Rect, points: Vec<Pos2>) {
         match self {
             Self::Input => {
-                fill_below(painter, rect, &points, theme::INPUT, [0.10, 0.55]);
-                painter.line(points, Stroke::new(1.0, theme::INPUT.gamma_multiply(0.45)));
+                fill_below(painter, rect, &points, theme::INPUT, [0.06, 0.6]);
+                painter.line(points, fading_line(painter, rect, theme::INPUT, [0.08, 0.7]));
             }
             Self::Output => {
-                fill_below(painter, rect, &points, theme::OUTPUT, [0.0, 0.22]);
-                painter.line(points, Stroke::new(1.0, theme::OUTPUT.gamma_multiply(0.75)));
+                fill_below(painter, rect, &points, theme::OUTPUT, [0.0, 0.16]);
+                painter.line(points, fading_line(painter, rect, theme::OUTPUT, [0.16, 1.0]));
             }
             Self::Envelope => {
                 let stroke = Stroke::new(1.8, theme::INPUT.lerp_to_gamma(theme::TEXT, 0.3));
@@ -87,6 +89,14 @@ impl Curve {
             }
         }
     }
+}
+
+/// A hairline that fades toward the bottom of `rect`, so that the gaps between harmonics make no thicket.
+fn fading_line(painter: &Painter, rect: Rect, colour: Color32, [bottom, top]: [f32; 2]) -> PathStroke {
+    let colour = colour.gamma_multiply(painter.opacity());
+    PathStroke::new_uv(1.0, move |_, point| {
+        colour.gamma_multiply(egui::remap_clamp(point.y, rect.y_range(), top..=bottom))
+    })
 }
 
 /// Fills under a curve, with an opacity that runs from the bottom of `rect` to its top.

@@ -6,7 +6,7 @@ mod pitch;
 mod plot;
 mod transition;
 
-use egui::{Align2, Color32, Rect, Sense, Stroke, Ui, pos2, vec2};
+use egui::{Align2, Color32, Rect, Sense, Stroke, Ui, Vec2, pos2, vec2};
 
 use crate::edits::Edits;
 use crate::model::axes;
@@ -19,8 +19,8 @@ use plot::Plot;
 
 /// The strip above the plot, for notes and the legend.
 const STRIP_HEIGHT: f32 = 54.0;
-/// The strip below it, for frequencies.
-const AXIS_HEIGHT: f32 = 22.0;
+/// The strips to its right and below it, for levels and frequencies.
+const AXES_ROOM: Vec2 = vec2(38.0, 22.0);
 
 #[derive(Default)]
 pub struct Display {
@@ -32,7 +32,7 @@ impl Display {
     pub fn show(&mut self, ui: &Ui, rect: Rect, edits: &mut Edits) {
         theme::surface(ui.painter(), rect, theme::WELL);
         let (strip, below) = rect.shrink(1.0).split_top_bottom_at_y(rect.top() + STRIP_HEIGHT);
-        let plot = Plot::new(ui.painter(), below.with_max_y(below.bottom() - AXIS_HEIGHT));
+        let plot = Plot::new(ui.painter(), Rect::from_min_max(below.min, below.max - AXES_ROOM));
         let background = ui.interact(plot.rect, id("plot"), Sense::hover());
 
         plot.grid(ui.painter());
@@ -42,7 +42,6 @@ impl Display {
             curve.draw(&lit, &self.scene);
         }
         pitch::markers(&lit, &self.scene.shown);
-        plot.level_labels();
         let resting = theme::TEXT_FAINT.gamma_multiply((1.0 - 4.0 * self.scene.presence).max(0.0));
         plot.painter.text(
             plot.rect.center(),

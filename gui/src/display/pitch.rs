@@ -9,7 +9,7 @@ use crate::model::notes::Note;
 use crate::theme;
 use crate::widgets::{announce, button};
 
-const NOTE_WIDTH: f32 = 50.0;
+const NOTE_WIDTH: f32 = 54.0;
 const CENTS_WIDTH: f32 = 44.0;
 const ARROW_WIDTH: f32 = 30.0;
 

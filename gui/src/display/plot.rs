@@ -1,9 +1,12 @@
 //! The plot's place on the screen, and its grid.
 
-use egui::{Align2, Painter, Pos2, Rect, Stroke, pos2, vec2};
+use egui::{Align2, Painter, Pos2, Rect, Stroke, StrokeKind, pos2, vec2};
 
 use crate::model::axes;
 use crate::theme;
+
+/// The room above 0 dB, which keeps the transition's handles clear of the curves.
+pub const HEADROOM: f32 = 36.0;
 
 #[derive(Clone)]
 pub struct Plot {
@@ -22,16 +25,21 @@ impl Plot {
     }
 
     pub fn y(&self, level_db: f32) -> f32 {
-        egui::lerp(self.rect.bottom_up_range(), axes::level_position(level_db))
+        egui::lerp(self.scale().bottom_up_range(), axes::level_position(level_db))
+    }
+
+    /// The part of the plot that the axes span.
+    fn scale(&self) -> Rect {
+        self.rect.with_min_y(self.rect.top() + HEADROOM)
     }
 
     /// The frequency in hertz and the level in decibels at a point.
     pub fn value_at(&self, point: Pos2) -> (f32, f32) {
-        let share = (point - self.rect.min) / self.rect.size();
+        let share = (point - self.scale().min) / self.scale().size();
         (axes::frequency_at(share.x), axes::level_at(1.0 - share.y))
     }
 
-    /// The grid, with its frequencies below the plot.
+    /// The grid, with its frequencies below the plot and its levels to the right.
     pub fn grid(&self, unclipped: &Painter) {
         let crisp = |coordinate: f32| unclipped.round_to_pixel_center(coordinate);
         for (frequency_hz, label) in axes::grid_hz() {
@@ -43,22 +51,15 @@ impl Plot {
                 unclipped.text(at, Align2::CENTER_CENTER, label, theme::font(10.5), theme::TEXT_FAINT);
             }
         }
-        let unit_at = self.rect.right_bottom() + vec2(-8.0, 11.0);
+        let unit_at = self.rect.right_bottom() + vec2(0.0, 11.0);
         unclipped.text(unit_at, Align2::RIGHT_CENTER, "Hz", theme::font(10.5), theme::TEXT_FAINT);
-        for y in axes::GRID_DB
-            .map(|level_db| self.y(level_db))
-            .into_iter()
-            .chain([self.rect.top(), self.rect.bottom()])
-        {
-            unclipped.hline(self.rect.x_range(), crisp(y), Stroke::new(1.0, theme::GRID));
-        }
-    }
-
-    pub fn level_labels(&self) {
+        let line = Stroke::new(1.0, theme::GRID);
+        unclipped.rect_stroke(self.rect, 0.0, line, StrokeKind::Outside);
         for level_db in axes::GRID_DB {
+            unclipped.hline(self.rect.x_range(), crisp(self.y(level_db)), line);
             let label = if level_db == 0.0 { "0 dB".to_owned() } else { format!("−{}", -level_db) };
-            let at = pos2(self.rect.right() - 8.0, self.y(level_db) + 2.0);
-            self.painter.text(at, Align2::RIGHT_TOP, label, theme::font(10.5), theme::TEXT_FAINT);
+            let at = pos2(self.rect.right() + 6.0, self.y(level_db));
+            unclipped.text(at, Align2::LEFT_CENTER, label, theme::font(10.5), theme::TEXT_FAINT);
         }
     }
 

@@ -4,7 +4,7 @@ use egui::{Align2, CursorIcon, Pos2, Rect, Sense, Shape, Stroke, Ui, Vec2, pos2,
 use timbrel_dsp::Control;
 
 use super::curves::ribbon;
-use super::plot::Plot;
+use super::plot::{HEADROOM, Plot};
 use crate::edits::Edits;
 use crate::model::ballistics::Scene;
 use crate::model::transition::Transition;
@@ -13,7 +13,7 @@ use crate::theme;
 use crate::widgets::{adjust, drag_movement, id, is_fine, painter_for};
 
 /// The transition's curve runs between these distances from the top of the plot.
-const LANE: [f32; 2] = [10.0, 46.0];
+const LANE: [f32; 2] = [7.0, HEADROOM - 7.0];
 const HANDLE_RADIUS: f32 = 5.5;
 const GRAB_SIZE: f32 = 20.0;
 /// The room that the words left of the handle need.
@@ -62,7 +62,7 @@ fn region(plot: &Plot, transition: Transition, centre: Pos2, on_curve: impl Fn(f
     plot.painter.extend(Shape::dashed_line(&[centre, pos2(centre.x, plot.rect.bottom())], plumb, 3.0, 4.0));
     if centre.x - plot.rect.left() > WORDS_WIDTH {
         let (at, ink) =
-            (pos2(plot.rect.left() + 13.0, centre.y + 2.0), theme::TRANSITION.gamma_multiply(0.65));
+            (pos2(plot.rect.left() + 13.0, centre.y + 3.0), theme::TRANSITION.gamma_multiply(0.65));
         plot.painter.text(at, Align2::LEFT_CENTER, "Envelope follows the pitch", theme::font(10.5), ink);
     }
 }

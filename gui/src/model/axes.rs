@@ -5,8 +5,7 @@ use timbrel_dsp::Snapshot;
 /// An octave below the lowest voice.
 pub const LOWEST_HZ: f32 = 30.0;
 const HIGHEST_HZ: f32 = 20_000.0;
-/// Leaves the top of the plot to the transition's handles.
-const TOP_DB: f32 = 6.0;
+const TOP_DB: f32 = 0.0;
 /// Low enough for the breath of a close voice, and above the noise of a 16-bit file.
 pub const BOTTOM_DB: f32 = -108.0;
 pub const GRID_DB: [f32; 6] = [0.0, -20.0, -40.0, -60.0, -80.0, -100.0];

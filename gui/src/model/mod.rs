@@ -5,4 +5,5 @@ pub mod ballistics;
 pub mod feel;
 pub mod notes;
 pub mod relevance;
+pub mod rounding;
 pub mod transition;

@@ -1,6 +1,6 @@
 //! Which controls have no effect at present, and why.
 
-use timbrel_dsp::{Control, MidiMode, Settings};
+use timbrel_dsp::{Control, MidiMode, Mode, Settings};
 
 /// What decides a control's effect besides the other controls.
 #[derive(Clone, Copy, Debug, Default)]
@@ -27,8 +27,9 @@ pub fn why_idle(control: Control, settings: &Settings, surroundings: Surrounding
         C::Preserve if settings.transpose_st == 0.0 && !shift_varies => "until the pitch is shifted",
         C::Transition | C::TransitionWidth if !envelope_leaves_pitch => "until pitch and formants move apart",
         C::TransitionWidth if settings.transition_harmonics == 0.0 => "while Transition is off",
-        C::Air if settings.transpose_st >= 0.0 && settings.midi == MidiMode::Off => {
-            "until the pitch goes down"
+        C::Air if settings.mode == Mode::Resynth => "in Resynth mode",
+        C::Air if settings.transpose_st.min(settings.formant_st) >= 0.0 && !shift_varies => {
+            "until the pitch or the formants go down"
         }
         C::Morph if !surroundings.sidechain_active => "without a sound on the sidechain",
         C::Correct | C::Key | C::Scale | C::RetuneTime if harmony => "while MIDI plays harmony",
@@ -44,6 +45,8 @@ pub fn why_idle(control: Control, settings: &Settings, surroundings: Surrounding
 mod tests {
     use super::*;
     use Control as C;
+    use timbrel_dsp::{Engine, NoteEvent};
+    use timbrel_signals::measure::difference_db;
 
     fn idle(changes: &[(Control, f32)], surroundings: Surroundings) -> Vec<Control> {
         let mut settings = Settings::default();
@@ -76,6 +79,40 @@ mod tests {
             C::Spread
         ]));
         assert!(idle(&[(C::Midi, 2.0)], Surroundings { mono: true, ..plain }).contains(&C::Spread));
+    }
+
+    #[test]
+    fn a_dimmed_control_does_not_change_the_engines_sound() {
+        let phrase = &timbrel_signals::sung_phrase(48_000.0)[..16_000];
+        let render = |settings: &Settings| {
+            let (mut engine, mut sound) = (Engine::new(48_000.0, 1, settings).unwrap(), [phrase.to_vec()]);
+            engine.note(NoteEvent::On { note: 62, velocity: 1.0 });
+            engine.process(&mut sound);
+            sound.concat()
+        };
+        let cases: [&[(Control, f32)]; 7] = [
+            &[],
+            &[(C::Transpose, 5.0), (C::Transition, 0.0)],
+            &[(C::Transpose, -5.0), (C::Preserve, 0.0)],
+            &[(C::Formant, -4.0)],
+            &[(C::Transpose, -7.0), (C::Mode, 3.0)],
+            &[(C::Midi, 1.0)],
+            &[(C::Midi, 2.0), (C::Correct, 100.0)],
+        ];
+        for changes in cases {
+            let mut settings = Settings::default();
+            changes.iter().for_each(|&(control, value)| control.set(&mut settings, value));
+            let (expected, mono) = (render(&settings), Surroundings { mono: true, ..Default::default() });
+            for &control in C::ALL.iter().filter(|&&control| why_idle(control, &settings, mono).is_some()) {
+                let (mut moved, (min, max)) = (settings, control.range().into_inner());
+                control.set(&mut moved, if control.get(&settings) == max { min } else { max });
+                let change_db = difference_db(&render(&moved), &expected);
+                assert!(
+                    change_db < -40.0,
+                    "{control:?} is dimmed with {changes:?}, and changes {change_db} dB"
+                );
+            }
+        }
     }
 
     #[test]
