@@ -9,10 +9,10 @@ const MONO: NonZeroU32 = new_nonzero_u32(1);
 const STEREO: NonZeroU32 = new_nonzero_u32(2);
 
 /// A sidechain is as wide as the main input, which is all that nice-plug's VST3 wrapper can match.
+/// Mono to stereo has none: JUCE hosts pass it in the right output's buffer, which the wrapper clears first.
 pub const ALL: &[AudioIOLayout] = &[
     layout("Stereo with sidechain", STEREO, STEREO, &[STEREO]),
     layout("Mono with sidechain", MONO, MONO, &[MONO]),
-    layout("Mono to stereo with sidechain", MONO, STEREO, &[MONO]),
     layout("Stereo", STEREO, STEREO, &[]),
     layout("Mono", MONO, MONO, &[]),
     layout("Mono to stereo", MONO, STEREO, &[]),

@@ -48,10 +48,7 @@ fn every_layout_shifts_and_morphs_only_toward_a_sidechain() {
     let layouts = plugin(&[]).layouts().unwrap();
     let shapes: Vec<_> =
         layouts.iter().map(|layout| (layout.inputs, layout.outputs, layout.sidechain)).collect();
-    assert_eq!(
-        shapes,
-        [(2, 2, true), (1, 1, true), (1, 2, true), (2, 2, false), (1, 1, false), (1, 2, false)]
-    );
+    assert_eq!(shapes, [(2, 2, true), (1, 1, true), (2, 2, false), (1, 1, false), (1, 2, false)]);
 
     let (voice, other) = (vowel(150.0, 1.0), Voice::steady(Tract::I, 110.0).render(1.0, RATE));
     let pitch_hz = 150.0 * ratio(3.0);
