@@ -69,8 +69,10 @@ impl Editor for Window {
             host: Bridge { params: self.params.clone(), context: context.clone() },
             lasting: self.lasting.clone(),
             scale: self.scale.clone(),
+            needs_size: true,
         };
-        let state = EguiEditorState::from_size(self.logical_size(), 1.0);
+        // Open at the size that the host was told. The scale is known only now, so the first frame corrects it.
+        let state = EguiEditorState::from_size(self.size(), 1.0);
         let settings = EguiNiceSettings::new().with_tile("Timbrel").with_resize_hint(self.resize_hint());
         let editor =
             create_egui_editor(state, RepaintNotifier::new(), settings, app).ok_or("egui gave no editor")?;
@@ -81,9 +83,9 @@ impl Editor for Window {
         NativeSize::from_size(self.logical_size().into(), *self.scale.lock())
     }
 
+    // No largest size: on X11, baseview would read it in pixels when the scale comes from the host.
     fn resize_hint(&self) -> ResizeHint {
-        ResizeHint::resizable()
-            .with_min_max_logical_size(Some(logical(Session::MIN_SIZE)), Some(logical(Session::MAX_SIZE)))
+        ResizeHint::resizable().with_min_max_logical_size(Some(logical(Session::MIN_SIZE)), None)
     }
 }
 
@@ -92,6 +94,8 @@ struct App {
     host: Bridge,
     lasting: Arc<Mutex<Lasting>>,
     scale: Arc<Mutex<f64>>,
+    /// The window has just opened or been made too small, and is to be given the session's size.
+    needs_size: bool,
 }
 
 impl NiceEguiApp for App {
@@ -111,6 +115,10 @@ impl NiceEguiApp for App {
         // Work on a copy: a host may save the state from within a gesture, which takes the same lock.
         let before = self.host.params.session.lock().clone();
         let mut session = before.clone();
+        if std::mem::take(&mut self.needs_size) {
+            let size = logical(session.size);
+            ui.ctx().send_viewport_cmd(egui::ViewportCommand::InnerSize(egui::vec2(size.width, size.height)));
+        }
         let Lasting { editor, receiver } = &mut *self.lasting.lock();
         editor.show(ui, &mut self.host, &receiver.read(), &mut session);
         if session != before {
@@ -120,13 +128,21 @@ impl NiceEguiApp for App {
 
     fn resized(&mut self, size: WindowSize) {
         *self.scale.lock() = size.scale_factor;
-        self.host.params.session.lock().size = size.logical.cast::<u32>().into();
+        let [width, height]: [u32; 2] = size.logical.cast::<u32>().into();
+        self.needs_size = width < Session::MIN_SIZE[0] || height < Session::MIN_SIZE[1];
+        if !self.needs_size {
+            self.host.params.session.lock().size = [width, height];
+        }
     }
 }
 
 // nice-plug-egui 0.6 never calls `editor_closed`.
 impl Drop for App {
     fn drop(&mut self) {
+        // A host may destroy the plugin with its window open. Ending a gesture would then panic in nice-plug.
+        if Arc::strong_count(&self.lasting) == 1 {
+            return;
+        }
         let Lasting { editor, receiver } = &mut *self.lasting.lock();
         receiver.set_observed(false);
         editor.close(&mut self.host);

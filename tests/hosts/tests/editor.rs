@@ -14,6 +14,8 @@ use timbrel_tests::{Plugin, Stream, plugin_under_test};
 const RATE: f32 = 48_000.0;
 /// Only bounds the wait for an editor that never responds.
 const MOST_GLANCES: usize = 3000;
+/// The editor's accent colour.
+const AMBER: [u8; 3] = [0xFF, 0xB2, 0x42];
 
 /// Stops the audio thread however the test ends.
 struct Stop<'a>(&'a AtomicBool);
@@ -79,12 +81,12 @@ fn use_editors(screen: &Screen, [first, second]: &mut [Plugin; 2]) -> Result<()>
     })?;
 
     frame.resize(first, 10, 10)?;
-    assert_eq!((frame.size.width, frame.size.height), (1000, 600));
+    assert_eq!((frame.size.width, frame.size.height), (1060, 640));
     wait_for_drawing(&mut frame, first)?;
-    drag_until(&mut frame, first, [994, 594], [1, 1], |frame, _| Ok(frame.size.width > 1020))?;
+    drag_until(&mut frame, first, [1054, 634], [1, 1], |frame, _| Ok(frame.size.width > 1080))?;
     frame.close(first)?;
     frame = screen.open(first, 0, 1.0)?;
-    assert!(frame.size.width > 1020 && frame.size.height > 620);
+    assert!(frame.size.width > 1080 && frame.size.height > 660);
 
     frame.resize(first, 1300, 800)?;
     wait_for_drawing(&mut frame, first)?;
@@ -104,7 +106,36 @@ fn use_editors(screen: &Screen, [first, second]: &mut [Plugin; 2]) -> Result<()>
     let mut doubled = screen.open(second, 0, 2.0)?;
     wait_for_drawing(&mut doubled, second)?;
     assert_eq!((doubled.size.width, doubled.size.height), (2600, 1600));
+    doubled.resize(second, 2400, 1400)?;
+    wait_for_drawing(&mut doubled, second)?;
+    doubled.resize(second, 10, 10)?;
+    wait_for("room for every control", &mut doubled, second, |frame, _| Ok(frame.size.width >= 2120))?;
+    doubled.resize(second, 2400, 1400)?;
+    doubled.close(second)?;
+    doubled = screen.open(second, 0, 2.0)?;
+    wait_for_drawing(&mut doubled, second)?;
+    assert_eq!((doubled.size.width, doubled.size.height), (2400, 1400));
     doubled.close(second)
+}
+
+/// The process would abort.
+fn destroy_plugin_in_mid_drag(screen: &Screen) -> Result<()> {
+    let mut plugin = Plugin::load(&plugin_under_test())?;
+    let mut stream = plugin.activate(RATE, 960)?;
+    let mut frame = screen.open(&mut plugin, 0, 1.0)?;
+    let mut y = frame.size.height as i16 - 120;
+    frame.move_pointer(70, y)?;
+    wait_for("the window", &mut frame, &mut plugin, |frame, _| Ok(frame.picture()?.pixels.contains(&AMBER)))?;
+    frame.press(true)?;
+    wait_for("a gesture", &mut frame, &mut plugin, |frame, _| {
+        y -= 1;
+        frame.move_pointer(70, y)?;
+        stream.play(&[0.0], &[])?;
+        Ok(!stream.edits.is_empty())
+    })?;
+    plugin.deactivate(stream);
+    drop(plugin);
+    frame.press(false)
 }
 
 #[test]
@@ -136,6 +167,6 @@ fn two_embedded_editors_draw_edit_resize_and_reopen_while_audio_runs() -> Result
         assert_eq!(streams[0].edits, [("begin", transpose), ("set", transpose), ("end", transpose)]);
         assert_eq!(streams[1].edits, []);
         plugins.iter_mut().zip(streams).for_each(|(plugin, stream)| plugin.deactivate(stream));
-        Ok(())
+        destroy_plugin_in_mid_drag(screen)
     })
 }

@@ -31,6 +31,7 @@ fn main() -> Result<()> {
         let block = samples(GLANCE.as_secs_f32(), RATE_HZ);
         let mut stream = plugin.activate(RATE_HZ, block)?;
         let mut frame = screen.open(&mut plugin, 0, 2.0)?;
+        frame.move_pointer(0, 0)?;
         for piece in sound[..samples(SECONDS, RATE_HZ)].chunks(block) {
             stream.play(piece, &[])?;
             frame.idle(&mut plugin)?;
