@@ -4,7 +4,7 @@ use std::f32::consts::{FRAC_PI_4, SQRT_2};
 use std::ops::Range;
 
 use crate::analysis::{Analysis, Peaks};
-use crate::envelope::{Envelope, UNVOICED_SPACING_HZ};
+use crate::envelope::Envelope;
 use crate::math::fft::Planner;
 use crate::math::{POWER_FLOOR, vector};
 use crate::performance::Part;
@@ -44,15 +44,16 @@ pub struct Choir {
 impl Choir {
     pub fn new(planner: &mut Planner, mode: Mode, analysis: &Analysis) -> Self {
         let framing = &analysis.frame.framing;
+        let breath = Breath::new(framing);
         Self {
             mode,
             voices: std::array::from_fn(|_| VoicePlanner::new(framing)),
             peaks: Peaks::new(framing.bins()),
             glottis: Glottis::default(),
             loudness: Loudness::new(framing),
-            breath: Breath::new(framing),
-            plan: Plan::new(framing.bins()),
-            breath_plan: Plan::new(framing.bins()),
+            plan: Plan::for_voice(framing.bins()),
+            breath_plan: breath.empty_plan(),
+            breath,
             noise: Noise::new(framing.bins()),
             tone: (mode == Mode::Resynth).then(|| Tone::new(planner, framing, analysis.windows.current())),
         }
@@ -144,14 +145,8 @@ pub fn leading(parts: &[Part]) -> &Part {
     parts.iter().fold(&parts[0], |lead, part| if part.gain > lead.gain { part } else { lead })
 }
 
-/// The frequency in bins that Transition is a multiple of.
-pub fn transition_unit(analysis: &Analysis) -> f32 {
-    let unvoiced = UNVOICED_SPACING_HZ / analysis.frame.framing.bin_hz();
-    analysis.fundamental.map_or(unvoiced, |fundamental| fundamental.spacing)
-}
-
 pub fn warp_for(part: &Part, settings: &Settings, analysis: &Analysis) -> Warp {
-    Warp::new(settings, part.ratio(), transition_unit(analysis))
+    Warp::new(settings, part.ratio(), analysis.peak_spacing())
 }
 
 fn combined(a: Gains, b: Gains, combine: impl Fn(f32, f32) -> f32) -> Gains {

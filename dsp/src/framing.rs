@@ -11,73 +11,67 @@ struct Design {
     longest_rise_ms: f32,
     unvoiced_rise_ms: f32,
     fall_ms: f32,
-    /// The fall is a cosine to this power: under 2 it stays up longer, and leaks more.
-    fall_power: f32,
+    fall_shape: fn(f32) -> f32,
     hop_ms: f32,
-    hops_per_grain: f32,
+    hops_per_grain: usize,
     /// The least that the transform spans.
     transform_ms: f32,
 }
 
 fn design(mode: Mode) -> Design {
     match mode {
-        Mode::Resynth => Design { shortest_rise_ms: R_RISE, longest_rise_ms: R_RISE, ..design(Mode::Voice) },
+        // Room for four periods of a 70 Hz voice.
         Mode::Voice => Design {
-            shortest_rise_ms: V_SHORT,
-            longest_rise_ms: V_LONG,
-            unvoiced_rise_ms: V_UNV,
-            fall_ms: V_FALL,
-            fall_power: V_POW,
-            hop_ms: V_HOP,
-            hops_per_grain: V_GRAIN,
-            transform_ms: V_FFT,
+            shortest_rise_ms: 16.0,
+            longest_rise_ms: 40.0,
+            unvoiced_rise_ms: 16.0,
+            fall_ms: 16.9,
+            fall_shape: hann,
+            hop_ms: 5.334,
+            hops_per_grain: 3,
+            transform_ms: 64.0,
         },
+        // Short grains leave most of the latency to the fall. With so little of it, a longer rise gains nothing.
         Mode::Live => Design {
-            shortest_rise_ms: L_SHORT,
-            longest_rise_ms: L_LONG,
-            unvoiced_rise_ms: L_UNV,
-            fall_ms: L_FALL,
-            fall_power: L_POW,
-            hop_ms: L_HOP,
-            hops_per_grain: L_GRAIN,
-            transform_ms: L_FFT,
+            shortest_rise_ms: 16.0,
+            longest_rise_ms: 33.0,
+            unvoiced_rise_ms: 20.0,
+            fall_ms: 9.4,
+            fall_shape: late_fall,
+            hop_ms: 2.667,
+            hops_per_grain: 3,
+            transform_ms: 42.5,
         },
+        // The longest even window within the latency, to part the notes of a low chord.
         Mode::Music => Design {
-            shortest_rise_ms: M_SHORT,
-            longest_rise_ms: M_LONG,
-            unvoiced_rise_ms: M_LONG,
-            fall_ms: M_FALL,
-            fall_power: M_POW,
-            hop_ms: M_HOP,
-            hops_per_grain: M_GRAIN,
-            transform_ms: M_FFT,
+            shortest_rise_ms: 42.6,
+            longest_rise_ms: 42.6,
+            unvoiced_rise_ms: 42.6,
+            fall_ms: 42.6,
+            fall_shape: hann,
+            hop_ms: 10.67,
+            hops_per_grain: 4,
+            transform_ms: 100.0,
         },
+        // Its harmonics are copies of one tone's spectrum, so it has one window.
+        Mode::Resynth => {
+            Design { shortest_rise_ms: 25.0, longest_rise_ms: 25.0, transform_ms: 42.5, ..design(Mode::Voice) }
+        }
     }
 }
-const R_RISE: f32 = 22.0;
-const V_SHORT: f32 = 16.0;
-const V_LONG: f32 = 26.0;
-const V_UNV: f32 = 20.0;
-const V_FALL: f32 = 16.0;
-const V_POW: f32 = 2.0;
-const V_HOP: f32 = 5.334;
-const V_GRAIN: f32 = 3.0;
-const V_FFT: f32 = 42.5;
-const L_SHORT: f32 = 20.0;
-const L_LONG: f32 = 34.0;
-const L_UNV: f32 = 24.0;
-const L_FALL: f32 = 8.0;
-const L_POW: f32 = 1.0;
-const L_HOP: f32 = 3.56;
-const L_GRAIN: f32 = 3.0;
-const L_FFT: f32 = 42.5;
-const M_SHORT: f32 = 42.6;
-const M_LONG: f32 = 42.6;
-const M_FALL: f32 = 42.6;
-const M_POW: f32 = 2.0;
-const M_HOP: f32 = 10.67;
-const M_GRAIN: f32 = 4.0;
-const M_FFT: f32 = 100.0;
+
+/// A window's weight at `distance` from its peak, where 1 is its end.
+fn hann(distance: f32) -> f32 {
+    (FRAC_PI_2 * distance).cos().powi(2)
+}
+
+/// A cosine, which stays up longer than [`hann`], with its last corner rounded so that it leaks no further.
+fn late_fall(distance: f32) -> f32 {
+    /// The weight around which the rounding starts.
+    const CORNER: f32 = 0.3;
+    let cosine = (FRAC_PI_2 * distance).cos();
+    cosine * ((cosine / CORNER).tanh() / CORNER.recip().tanh()).powi(2)
+}
 
 /// A Hann window needs about this many periods to part the harmonics.
 const PERIODS_PER_WINDOW: f32 = 4.0;
@@ -103,7 +97,7 @@ impl Framing {
             sample_rate_hz,
             hop,
             fall: samples(design.fall_ms, sample_rate_hz),
-            grain: hop * design.hops_per_grain as usize,
+            grain: hop * design.hops_per_grain,
             fft_size: fast_size(samples(design.transform_ms, sample_rate_hz)),
         }
     }
@@ -150,6 +144,8 @@ fn fast_size(least: usize) -> usize {
 /// An analysis window, and the grain window that undoes it.
 pub struct Window {
     pub rise: usize,
+    /// How many samples the centre of mass lies before the peak: what is measured is that much older.
+    pub lag: f32,
     /// Scaled so that a full-scale sine peaks at 1 in the spectrum.
     pub analysis: Box<[f32]>,
     /// Turns the middle of an inverse transform into a Hann grain; those overlap to 1.
@@ -161,10 +157,10 @@ pub struct Window {
 }
 
 impl Window {
-    fn new(framing: &Framing, rise: usize, fall_power: f32) -> Self {
+    fn new(framing: &Framing, rise: usize, fall_shape: fn(f32) -> f32) -> Self {
         let Framing { hop, fall, grain, fft_size, .. } = *framing;
-        let rising = (0..rise).map(|n| (FRAC_PI_2 * n as f32 / rise as f32).sin().powi(2));
-        let falling = (0..fall).map(|n| (FRAC_PI_2 * n as f32 / fall as f32).cos().powf(fall_power));
+        let rising = (0..rise).map(|n| hann(1.0 - n as f32 / rise as f32));
+        let falling = (0..fall).map(|n| fall_shape(n as f32 / fall as f32));
         let mut analysis: Box<[f32]> = rising.chain(falling).collect();
         let scale = 2.0 / analysis.iter().sum::<f32>();
         analysis.iter_mut().for_each(|weight| *weight *= scale);
@@ -176,6 +172,7 @@ impl Window {
         let energy = |window: &[f32]| window.iter().map(|weight| weight * weight).sum::<f32>();
         Self {
             rise,
+            lag: (0..).zip(&analysis).map(|(n, weight): (i32, _)| 0.5 * weight * (rise as f32 - n as f32)).sum(),
             sine_energy: 0.25 * fft_size as f32 * energy(&analysis),
             noise_gain: (hop as f32 / (fft_size as f32 * energy(&analysis) * energy(&synthesis))).sqrt(),
             analysis,
@@ -200,7 +197,7 @@ impl Windows {
         let rise =
             |index: usize| samples(design.shortest_rise_ms + step_ms * index as f32, framing.sample_rate_hz);
         Self {
-            all: (0..count).map(|index| Window::new(&framing, rise(index), design.fall_power)).collect(),
+            all: (0..count).map(|index| Window::new(&framing, rise(index), design.fall_shape)).collect(),
             current: 0,
             unvoiced_rise: samples(design.unvoiced_rise_ms, framing.sample_rate_hz) as f32,
             framing,

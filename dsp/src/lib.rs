@@ -1,5 +1,5 @@
 //! Real-time, formant-preserving pitch shifting.
-#![warn(missing_docs)]
+#![cfg_attr(not(feature = "internals"), warn(missing_docs))]
 
 mod analysis;
 mod analyzer;
@@ -11,6 +11,9 @@ mod envelope;
 mod error;
 mod framing;
 mod input;
+#[cfg(feature = "internals")]
+#[doc(hidden)]
+pub mod internals;
 mod math;
 mod mixer;
 mod performance;

@@ -129,7 +129,7 @@ impl Shifter {
             settings: &settings,
             parts: &self.conductor.parts,
             envelope: &self.follower.envelope,
-            target: &self.shaper.target,
+            target: self.shaper.target(&self.follower.envelope),
             wet_share: 1.0 - self.untouched_share,
         };
         self.choir.sing(&self.analysis, &score, &mut self.renderer);
@@ -158,7 +158,7 @@ impl Shifter {
         let parts = &self.conductor.parts;
         let warp = choir::warp_for(choir::leading(parts), &self.cues.current.settings, &self.analysis);
         out.transition_unit_hz =
-            warp.pitch_ratio * choir::transition_unit(&self.analysis) * self.framing.bin_hz();
+            warp.pitch_ratio * self.analysis.peak_spacing() * self.framing.bin_hz();
         if self.analysis.silent {
             return;
         }
@@ -167,7 +167,8 @@ impl Shifter {
         let output = if self.untouched_share > 0.5 { &frame.now } else { &self.renderer.spectra };
         display::draw_spectrum(&self.framing, output, &mut out.output_db);
         display::draw_curve(&self.framing, |bin| self.follower.envelope.level_at(bin), &mut out.envelope_db);
-        let target = |bin: f32| self.shaper.target.level_at(warp.read_at(bin / warp.pitch_ratio));
+        let shaped = self.shaper.target(&self.follower.envelope);
+let target = |bin: f32| shaped.level_at(warp.read_at(bin / warp.pitch_ratio));
         display::draw_curve(&self.framing, target, &mut out.target_db);
 
         out.pitch_hz = self.analysis.pitch_hz();

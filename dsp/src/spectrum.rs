@@ -61,7 +61,11 @@ impl Spectrum {
 /// Its angle is their phase difference, whatever the stereo image.
 #[inline(always)]
 pub fn cross(a_channels: &[Spectrum], a: usize, b_channels: &[Spectrum], b: usize) -> Complex32 {
-    a_channels.iter().zip(b_channels).map(|(one, other)| one.at(a) * other.at(b).conj()).sum()
+    let mut sum = Complex32::ZERO;
+    for (one, other) in a_channels.iter().zip(b_channels) {
+        sum += one.at(a) * other.at(b).conj();
+    }
+    sum
 }
 
 vectorised! {

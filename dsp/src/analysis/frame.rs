@@ -1,5 +1,7 @@
 //! One frame's spectra, beside those of the frame before.
 
+use realfft::num_complex::Complex32;
+
 use crate::framing::{Framing, Window};
 use crate::input::Ring;
 use crate::math::fft::{Planner, RealFft};
@@ -54,11 +56,15 @@ impl Frame {
         levels(&self.power, &mut self.level);
     }
 
-    /// The mean frequency over the last hop, in bins, of what lies at `bin`: of those that explain
-    /// its change of phase, the nearest to `expected`.
+    /// Its angle is the change of phase at `bin` over the last hop.
     #[inline(always)]
-    pub fn frequency(&self, bin: usize, expected: f32) -> f32 {
-        let turn = spectrum::cross(&self.now, bin, &self.before, bin);
+    pub fn turn(&self, bin: usize) -> Complex32 {
+        spectrum::cross(&self.now, bin, &self.before, bin)
+    }
+
+    /// The mean frequency over the last hop, in bins: of those that explain `turn`, the nearest to `expected`.
+    #[inline(always)]
+    pub fn frequency(&self, turn: Complex32, expected: f32) -> f32 {
         let per_bin = self.framing.radians_per_bin(self.framing.hop as f32);
         expected + wrap(fast::atan2(turn.im, turn.re) - expected * per_bin) / per_bin
     }

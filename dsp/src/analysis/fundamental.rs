@@ -1,6 +1,7 @@
 //! Refines the tracked pitch from the phases of the harmonics.
 
 use super::Frame;
+use crate::math::glide_share;
 
 /// The first pass uses harmonics so low that a rough pitch cannot miss them; the second gains precision.
 const HARMONICS_BY_PASS: [usize; 2] = [4, 12];
@@ -9,36 +10,56 @@ const MAX_CHANGE: f32 = 0.06;
 /// A change of more than this share in a frame is a new note, not a glide.
 const MAX_GLIDE: f32 = 0.1;
 
+/// A reading this share of the spacing from where it is due is a neighbour's skirt, not a harmonic.
+const MAX_STRAY: f32 = 0.4;
+/// Under this share of the strongest harmonic's amplitude there may be nothing but its leakage.
+const LEAKAGE: f32 = 0.01;
+/// The rate of a glide is a difference of noisy readings, so it is smoothed over this time.
+const GLIDE_SMOOTHING_S: f32 = 0.005;
+
 /// The fundamental frequency, in bins.
 #[derive(Clone, Copy, Debug)]
 pub struct Fundamental {
-    /// The mean over the last hop: what the phases advanced by.
+    /// What the phases advanced by in the last hop. A window that leans back reads a glide late.
+    pub measured: f32,
+    /// The mean over the last hop, with that lag taken out.
     pub mean: f32,
     /// At the frame's centre: where the harmonics lie.
     pub spacing: f32,
     /// Whether the last frame had the same harmonics.
     pub continued: bool,
+    /// The change in a hop, smoothed.
+    glide: f32,
 }
 
 impl Fundamental {
-    /// A least-squares fit of the harmonics' frequencies, weighted by their amplitudes.
-    pub fn refine(frame: &Frame, tracked_hz: f32, last: Option<Self>) -> Self {
-        let tracked = tracked_hz / frame.framing.bin_hz();
-        let mut mean = tracked;
-        for harmonics in HARMONICS_BY_PASS {
-            let (mut moment, mut weight) = (0.0, 0.0);
-            for n in (1..=harmonics).map(|n| n as f32) {
-                let bin = (n * mean + 0.5) as usize;
-                let Some(power) = frame.power.get(bin) else { break };
-                let amplitude = power.powf(FIT_POWER);
-                moment += amplitude * n * frame.frequency(bin, n * mean);
-                weight += amplitude * n * n;
-            }
-            mean = (moment / weight).max(tracked * (1.0 - MAX_CHANGE)).min(tracked * (1.0 + MAX_CHANGE));
-        }
-        let glide = last.map(|last| mean - last.mean).filter(|glide| glide.abs() < MAX_GLIDE * mean);
-        Self { mean, spacing: mean + EXTRAPOLATE * glide.unwrap_or(0.0), continued: glide.is_some() }
+    /// `lag` is how many samples the window's centre of mass lies before the frame's centre.
+    pub fn refine(frame: &Frame, tracked_hz: f32, lag: f32, last: Option<Self>) -> Self {
+        let measured = fit(frame, tracked_hz / frame.framing.bin_hz());
+        let last = last.filter(|last| (measured - last.measured).abs() < MAX_GLIDE * measured);
+        let share = glide_share(frame.framing.hop_s(), GLIDE_SMOOTHING_S);
+        let glide = last.map_or(0.0, |last| last.glide + share * (measured - last.measured - last.glide));
+        let mean = measured + glide * lag / frame.framing.hop as f32;
+        Self { measured, mean, spacing: measured + 0.5 * glide, continued: last.is_some(), glide }
     }
 }
-const EXTRAPOLATE: f32 = 0.5;
-const FIT_POWER: f32 = 0.5;
+
+/// A least-squares fit of the harmonics' frequencies, weighted by their amplitudes.
+fn fit(frame: &Frame, tracked: f32) -> f32 {
+    let (mut fitted, mut strongest) = (tracked, 0.0f32);
+    for harmonics in HARMONICS_BY_PASS {
+        let (mut moment, mut total) = (0.0, f32::MIN_POSITIVE);
+        for n in (1..=harmonics).map(|n| n as f32) {
+            let bin = (n * fitted + 0.5) as usize;
+            let Some(power) = frame.power.get(bin) else { break };
+            let stray = frame.frequency(frame.turn(bin), n * fitted) - n * fitted;
+            let amplitude = power.sqrt();
+            strongest = strongest.max(amplitude);
+            let weight = (amplitude - LEAKAGE * strongest).max(0.0) * (1.0 - (stray / (MAX_STRAY * fitted)).powi(2)).max(0.0);
+            moment += weight * n * stray;
+            total += weight * n * n;
+        }
+        fitted = (fitted + moment / total).max(tracked * (1.0 - MAX_CHANGE)).min(tracked * (1.0 + MAX_CHANGE));
+    }
+    fitted
+}

@@ -6,6 +6,7 @@ mod fundamental;
 mod hiss;
 mod peaks;
 pub mod pitch;
+mod solo;
 
 pub use attack::Attack;
 pub use frame::{Frame, centre_on_zero};
@@ -19,9 +20,12 @@ use crate::input::Input;
 use crate::math::fft::Planner;
 use attack::Attacks;
 use pitch::{Pitch, PitchTracker};
+use solo::Solo;
 
 /// A frame whose mean square is under -160 dB is skipped.
 const SILENCE: f32 = 1e-16;
+/// With no pitch to go by, an envelope joins peaks this far apart: formants, but not notes.
+const UNVOICED_SPACING_HZ: f32 = 300.0;
 
 /// All that is known of the current frame.
 pub struct Analysis {
@@ -35,6 +39,7 @@ pub struct Analysis {
     /// The frequency in bins above which the frame is a consonant or breath.
     pub hiss_edge: Option<f32>,
     tracker: PitchTracker,
+    solo: Solo,
 }
 
 impl Analysis {
@@ -48,10 +53,17 @@ impl Analysis {
             attacks: Attacks::new(framing.bins()),
             hiss_edge: None,
             tracker: PitchTracker::new(input.low_band.rate_hz),
+solo: Solo::default(),
         }
     }
 
     pub fn reset(&mut self) {
+        self.solo = Solo::default();
+        self.fall_silent();
+    }
+
+    /// What follows a pause is most likely the same kind of sound, so that much is remembered.
+    fn fall_silent(&mut self) {
         self.silent = true;
         self.windows.reset();
         self.frame.reset();
@@ -64,7 +76,7 @@ impl Analysis {
     pub fn advance(&mut self, input: &Input) {
         if frame::mean_square(&input.channels, self.windows.current().analysis.len()) < SILENCE {
             if !self.silent {
-                self.reset();
+                self.fall_silent();
             }
             return;
         }
@@ -73,8 +85,24 @@ impl Analysis {
         self.attacks.update(input, &self.frame);
         self.windows.follow(self.pitch.hz);
         self.frame.advance(&input.channels, self.windows.current());
-        self.fundamental = self.pitch.hz.map(|hz| Fundamental::refine(&self.frame, hz, self.fundamental));
-        self.hiss_edge = hiss::hiss_edge(&self.frame, self.fundamental.is_some(), self.hiss_edge.is_some());
+        let lag = self.windows.current().lag;
+        self.fundamental = self.pitch.hz.map(|hz| Fundamental::refine(&self.frame, hz, lag, self.fundamental));
+        if let Some(fundamental) = self.fundamental {
+            self.solo.follow(&self.frame, fundamental.spacing, self.pitch.clarity);
+        }
+        self.hiss_edge = hiss::hiss_edge(&self.frame, self.fundamental, self.hiss_edge.is_some());
+    }
+
+    /// The fundamental, if the partials are its harmonics and not the notes of a chord.
+    pub fn voice(&self) -> Option<Fundamental> {
+        self.fundamental.filter(|_| self.solo.holds)
+    }
+
+    /// The distance in bins between the peaks that an envelope should join.
+    pub fn peak_spacing(&self) -> f32 {
+        let unvoiced = UNVOICED_SPACING_HZ / self.frame.framing.bin_hz();
+        let spacing = self.fundamental.map_or(unvoiced, |fundamental| fundamental.spacing);
+        if self.solo.holds { spacing } else { spacing.max(unvoiced) }
     }
 
     /// The pitch at the frame's centre.

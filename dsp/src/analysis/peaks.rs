@@ -1,6 +1,9 @@
 //! Divides a spectrum into its peaks.
 
+use realfft::num_complex::Complex32;
+
 use super::Frame;
+use crate::math::vector::{LANES, lanes};
 use crate::math::vectorised;
 
 /// A peak and its skirts, from valley to valley.
@@ -30,7 +33,9 @@ impl Peaks {
     pub fn find(&mut self, frame: &Frame) {
         let count = find_turns(&frame.power, &mut self.turns);
         self.all.clear();
-        describe(frame, &self.turns[..count], &mut self.all);
+        let peak = |around: &[u32]| Peak { bin: around[1], low: around[0], high: around[2], frequency: 0.0 };
+        self.all.extend(self.turns[..count].windows(3).step_by(2).map(peak));
+        measure_frequencies(frame, &mut self.all);
     }
 }
 
@@ -49,11 +54,18 @@ fn find_turns(power: &[f32], turns: &mut [u32]) -> usize {
 }
 
 vectorised! {
-    fn describe(frame: &Frame, turns: &[u32], peaks: &mut Vec<Peak>) {
-        for around in turns.windows(3).step_by(2) {
-            let bin = around[1];
-            let frequency = frame.frequency(bin as usize, bin as f32);
-            peaks.push(Peak { bin, low: around[0], high: around[2], frequency });
+    /// The arctangents are most of the cost, so they are taken a vector at a time.
+    fn measure_frequencies(frame: &Frame, peaks: &mut [Peak]) {
+        for batch in peaks.chunks_mut(LANES) {
+            let [mut re, mut im, mut bins] = [[0.0; LANES]; 3];
+            for (i, peak) in (0..LANES).zip(batch.iter()) {
+                let turn = frame.turn(peak.bin as usize);
+                (re[i], im[i], bins[i]) = (turn.re, turn.im, peak.bin as f32);
+            }
+            let frequencies = lanes(|i| frame.frequency(Complex32::new(re[i], im[i]), bins[i]));
+            for (peak, frequency) in batch.iter_mut().zip(frequencies) {
+                peak.frequency = frequency;
+            }
         }
     }
 }

@@ -10,12 +10,12 @@ use super::cosine_sums::CosineSums;
 use super::distance::itakura_saito;
 use super::grid::{CosineTransform, Grid};
 use super::peak_picking::PeakPicker;
-use super::{Method, Observation};
+use super::{MAX_DETAIL, Method, Observation};
 use crate::math::fast;
 use crate::math::fft::Planner;
 
 /// Bounds the work; most of the bias is gone in the first few.
-const MAX_ITERATIONS: f32 = 12.0;
+const MAX_ITERATIONS: usize = 12;
 /// The iteration stops when the distance falls by less than this.
 const LEAST_GAIN: f32 = 0.0005;
 /// The share of the full update that is taken: the whole of it can oscillate.
@@ -50,13 +50,14 @@ struct Target {
 
 impl Dap {
     pub fn new(planner: &mut Planner, grid: Grid) -> Self {
-        let most = 2 * grid.top_bin() + 4;
+        // Peaks are at least two bins apart, and each may have a point before it.
+        let most = grid.top_bin() + 8;
         Self {
             picker: PeakPicker::new(planner, grid),
             targets: Vec::with_capacity(most),
             at_targets: CosineSums::new(most),
             model: Vec::with_capacity(most),
-            system: Cholesky::new(MAX_ORDER + 1),
+            system: Cholesky::new(all_pole::order(grid, MAX_DETAIL) + 1),
             transform: CosineTransform::new(planner, grid.steps),
             curve: vec![0.0; grid.points()].into(),
             phase: vec![0.0; grid.points()].into(),
@@ -139,7 +140,7 @@ impl Method for Dap {
         a.iter_mut().for_each(|a| *a /= gain);
 
         let (mut iterations, mut distance) = (0, self.evaluate(a));
-        while iterations < MAX_ITERATIONS as usize {
+        while iterations < MAX_ITERATIONS {
             iterations += 1;
             // At the optimum, the signal's correlation matrix and the model's do the same to `a`.
             let (mut modelled, mut next) = ([0.0; MAX_ORDER + 1], [0.0; MAX_ORDER + 1]);

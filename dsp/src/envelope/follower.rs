@@ -11,7 +11,7 @@ const INTERVAL_S: f32 = 0.0107;
 /// An estimate's jitter would modulate the harmonics; much slower than this would slur consonants.
 const LEVEL_GLIDE_S: f32 = 0.006;
 /// Jitter of the phase is heard as roughness and its lag is not, so it glides more slowly.
-const PHASE_GLIDE_S: f32 = 0.015;
+const PHASE_GLIDE_S: f32 = 0.03;
 /// A frame with this many times the energy of the last estimate is a new sound.
 const NEW_SOUND_RISE: f32 = 6.0;
 
@@ -48,7 +48,7 @@ impl Follower {
     }
 
     pub fn advance(&mut self, estimators: &mut Estimators, settings: &Settings, analysis: &Analysis) {
-        let (energy, voiced) = (vector::sum(&analysis.frame.power), analysis.fundamental.is_some());
+        let (energy, voiced) = (vector::sum(&analysis.frame.power), analysis.voice().is_some());
         let new_sound = energy > NEW_SOUND_RISE * self.energy || (voiced && !self.voiced);
         if new_sound || self.hops_until_estimate == 0 {
             estimators.estimate(settings, analysis, &mut self.estimate);

@@ -20,7 +20,7 @@ mod whisper;
 pub use curve::Envelope;
 pub use follower::Follower;
 pub use grid::Grid;
-pub use observation::{Observation, UNVOICED_SPACING_HZ};
+pub use observation::Observation;
 pub use shaping::Shaper;
 
 use crate::analysis::Analysis;
@@ -29,6 +29,9 @@ use crate::{Estimator, Settings};
 use discrete_cepstrum::{DiscreteCepstrum, gu_tsai_scale};
 use distance::Distances;
 use grid::CosineTransform;
+
+/// The top of the Detail control, as a factor.
+pub const MAX_DETAIL: f32 = 2.0;
 
 /// A way to estimate an envelope. It may not allocate, and its work must be bounded.
 pub trait Method {

@@ -4,11 +4,10 @@ use super::Grid;
 use crate::analysis::Analysis;
 use crate::math::{fast, vector, vectorised, vertex};
 
-/// The distance between the peaks that an envelope joins when there is no pitch to go by.
-pub const UNVOICED_SPACING_HZ: f32 = 300.0;
 /// A peak that falls between two bins reads at most this much too low (1.5 dB).
 const MAX_SCALLOPING: f32 = 0.17;
-const ORDER_SCALE: f32 = 1.0;
+/// At the full order of eq. 6, the curve starts to sag between the harmonics.
+const ORDER_SCALE: f32 = 0.82;
 
 /// The slices hold the bins of the grid's band.
 pub struct Observation<'a> {
@@ -29,8 +28,7 @@ pub struct Observation<'a> {
 impl<'a> Observation<'a> {
     /// `level` is room for the grid's bins.
     pub fn new(grid: Grid, analysis: &'a Analysis, detail: f32, level: &'a mut [f32]) -> Self {
-        let fundamental = analysis.fundamental.map(|fundamental| fundamental.spacing);
-        let spacing = fundamental.unwrap_or(UNVOICED_SPACING_HZ / grid.bin_hz);
+        let (fundamental, spacing) = (analysis.voice().map(|voice| voice.spacing), analysis.peak_spacing());
         restore_peaks(&analysis.frame.level[..level.len()], level);
         flatten_bass(level, spacing);
         let peak_over_mean = spacing / analysis.windows.current().sine_energy;

@@ -17,7 +17,7 @@ const STEPS_PER_ORDER: f32 = 4.0;
 /// The step of eq. 5 is exact only for a comb of impulses, and overshoots on anything else.
 const MAX_STEP: f32 = 3.0;
 /// Bounds the work; what is left by then is a few narrow peaks.
-const MAX_ITERATIONS: f32 = 8.0;
+const MAX_ITERATIONS: usize = 8;
 /// Transforms halve in size down to this.
 const MIN_STEPS: usize = 16;
 
@@ -61,7 +61,7 @@ impl Method for TrueEnvelope {
         curve.copy_from_slice(spectrum);
         cepstrum.fill(0.0);
         let cepstrum = &mut cepstrum[..lifter.len()];
-        for iteration in 1..MAX_ITERATIONS as usize {
+        for iteration in 1..MAX_ITERATIONS {
             transform.to_cepstrum(curve, change);
             step_toward(change, lifter, order as usize, iteration > 1, cepstrum);
             transform.to_curve(cepstrum, curve);
@@ -71,7 +71,7 @@ impl Method for TrueEnvelope {
         }
         transform.to_cepstrum(curve, change);
         step_toward(change, lifter, order as usize, true, cepstrum);
-        MAX_ITERATIONS as usize
+        MAX_ITERATIONS
     }
 }
 
@@ -93,7 +93,7 @@ vectorised! {
         }
         let in_band = &target[..order.clamp(1, target.len())];
         let energy_ratio = vector::dot(target, target) / (vector::dot(in_band, in_band) + f32::MIN_POSITIVE);
-        let step = if hasten { energy_ratio.powf(STEP_POWER).min(MAX_STEP) } else { 1.0 };
+        let step = if hasten { energy_ratio.min(MAX_STEP) } else { 1.0 };
         for ((coefficient, change), weight) in cepstrum.iter_mut().zip(target.iter()).zip(lifter) {
             *coefficient += step * weight * change;
         }
@@ -110,4 +110,3 @@ vectorised! {
         f32::from_bits(excess)
     }
 }
-const STEP_POWER: f32 = 1.0;

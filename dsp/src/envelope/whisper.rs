@@ -17,7 +17,7 @@ const DECADE_HEIGHT: f32 = 2.0 / 7.0;
 /// The paper starts from a cutoff period of 1/256 of the band, which at its 48 kHz is this.
 const FIRST_PERIOD_HZ: f32 = 93.75;
 /// The paper expects six or seven; this bounds the work.
-const MAX_ITERATIONS: f32 = 16.0;
+const MAX_ITERATIONS: usize = 16;
 /// The highest peak is brought to this log level first, so that the result does not depend on the input's level.
 const PEAK_LEVEL: f32 = 0.0;
 /// A frame is voiced when the histogram's main peak holds this share of its weight, over what noise gives.
@@ -102,7 +102,7 @@ impl Method for Whisper {
         self.weighted_gaps.fill(0.0);
 
         let (mut period, mut iterations) = (FIRST_PERIOD_HZ / self.grid.bin_hz, 0);
-        while iterations < MAX_ITERATIONS as usize {
+        while iterations < MAX_ITERATIONS {
             iterations += 1;
             let cutoff = period / observation.detail;
             smooth(&mut self.curve, &self.spectrum, cutoff / (TAU + cutoff));

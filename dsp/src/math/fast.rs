@@ -12,6 +12,12 @@ pub fn round(x: f32) -> f32 {
     (x + ROUNDER) - ROUNDER
 }
 
+/// [`round`] as an index, for -0.5 and up. A cast would spend five instructions on saturating.
+#[inline(always)]
+pub fn nearest_index(x: f32) -> usize {
+    (x + ROUNDER).to_bits().wrapping_sub(ROUNDER.to_bits()) as usize
+}
+
 /// The larger value, in one instruction: `f32::max` spends three on NaN.
 #[inline(always)]
 pub fn max(a: f32, b: f32) -> f32 {

@@ -55,7 +55,8 @@ pub fn vertex(left: f32, centre: f32, right: f32) -> (f32, f32) {
 /// A curve read between its points, and held beyond its ends.
 #[inline(always)]
 pub fn interpolate(curve: &[f32], position: f32) -> f32 {
-    let position = fast::clamp(position, 0.0, curve.len() as f32 - 1.001);
-    let index = position as i32 as usize;
-    curve[index] + (curve[index + 1] - curve[index]) * (position - index as f32)
+    let position = fast::clamp(position, 0.0, curve.len() as i32 as f32 - 1.001);
+    let index = fast::nearest_index(position - 0.5);
+    let pair = &curve[index..index + 2];
+    pair[0] + (pair[1] - pair[0]) * (position - fast::round(position - 0.5))
 }

@@ -4,9 +4,20 @@ use super::fast;
 
 /// The width of an AVX2 register, and of two NEON or SSE ones.
 pub const LANES: usize = 8;
+pub type Lanes = [f32; LANES];
+
+/// As `std::array::from_fn`, which is not always inlined and then loses the caller's vector width.
+#[inline(always)]
+pub fn lanes(value: impl Fn(usize) -> f32) -> Lanes {
+    let mut lanes = [0.0; LANES];
+    for (lane, slot) in lanes.iter_mut().enumerate() {
+        *slot = value(lane);
+    }
+    lanes
+}
 
 #[inline(always)]
-fn total(lanes: [f32; LANES]) -> f32 {
+fn total(lanes: Lanes) -> f32 {
     let [a, b, c, d, e, f, g, h] = lanes;
     ((a + e) + (c + g)) + ((b + f) + (d + h))
 }

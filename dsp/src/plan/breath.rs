@@ -39,6 +39,11 @@ impl Breath {
         }
     }
 
+    /// A plan with room for every strip.
+    pub fn empty_plan(&self) -> Plan {
+        Plan::with_room(self.strips.len())
+    }
+
     pub fn reset(&mut self) {
         self.strips.iter_mut().for_each(|strip| strip.angle = 0.0);
     }

@@ -15,17 +15,14 @@ use crate::spectrum::{Spectrum, cross};
 pub const MAX_HARMONICS: usize = 1024;
 /// A harmonic keeps its source until another is this much nearer, in harmonics.
 const SOURCE_HYSTERESIS: f32 = 0.15;
-/// A harmonic is its own source if the envelope is read within this many harmonics of it.
-const OWN_SOURCE_REACH: f32 = 0.5;
 /// A change of source leaves the phase where it was; the offset that this takes fades over this time.
-const OFFSET_FADE_S: f32 = 0.02;
+const OFFSET_FADE_S: f32 = 0.04;
 /// Regions that crowd together keep at least this share of the spacing, or they would cut their peaks.
-const MIN_WIDTH: f32 = 0.7;
+const MIN_WIDTH: f32 = 0.8;
+/// Regions that spread apart grow to this, for the breath between harmonics; more takes in their neighbours.
+const MAX_WIDTH: f32 = 1.12;
 /// The share of a region over which each edge ramps: hard edges would ring.
 const RAMP: f32 = 0.2;
-const HANDOVER: f32 = 1.0;
-const DOWN_REACH: f32 = 0.5;
-const MAX_WIDTH: f32 = 1.0;
 
 #[derive(Clone, Copy, Default)]
 struct Harmonic {
@@ -102,7 +99,7 @@ impl Remapper {
                 true => {
                     (n != harmonic.source).then(|| (harmonic.source, turn(harmonic.source) + harmonic.offset))
                 }
-                false => (starting && m <= HANDOVER).then(|| (m, carried(m))),
+                false => (starting && count == 0).then(|| (m, carried(m))),
             };
             let offset = match previous {
                 Some((source, turned)) => wrap(turned + phase_difference(now, source, n, spacing) - angle),
@@ -140,10 +137,9 @@ impl Remapper {
 /// The input harmonic for output harmonic `m`, whose envelope is read at harmonic `wanted`.
 #[inline(always)]
 fn choose_source(m: f32, wanted: f32, last: Option<f32>) -> f32 {
-    let reach = |n: f32| if n == m { if wanted > m { OWN_SOURCE_REACH } else { DOWN_REACH } } else { 0.5 };
     match last {
-        Some(n) if (wanted - n).abs() < reach(n) + SOURCE_HYSTERESIS => n,
-        _ if m == 1.0 || (wanted - m).abs() < reach(m) => m,
+        Some(n) if (wanted - n).abs() < 0.5 + SOURCE_HYSTERESIS => n,
+        _ if m == 1.0 => m,
         _ => fast::max(fast::round(wanted), 1.0),
     }
 }

@@ -3,8 +3,9 @@
 //! The rendered frame would not do for that: where the harmonics overlap, its energy depends on where
 //! a pulse falls in the window.
 
-use super::{Noise, Plan, Warp};
+use super::{INAUDIBLE_LEVEL, Noise, Plan, Warp};
 use crate::framing::Framing;
+use crate::math::vector::{LANES, lanes};
 use crate::math::{fast, interpolate, vector, vectorised};
 
 /// The corner of the K-weighting's high-pass (ITU-R BS.1770).
@@ -69,11 +70,16 @@ impl Loudness {
     /// As far as the envelope follows the pitch, a partial is weighted where it came from, so that a
     /// plain transposition keeps its level.
     fn of_plan(&self, plan: &Plan, warp: &Warp, energy_between: impl Fn(f32, f32) -> f32) -> f32 {
+        let (per_output_bin, last_bin) = (0.5 / warp.follow_ratio, (self.weights.len() - 1) as f32);
         let mut total = 0.0;
-        for region in plan.regions() {
-            let weight = interpolate(&self.weights, 0.5 * (region.low + region.high) / warp.follow_ratio);
-            let energy = energy_between(region.low - region.offset, region.high - region.offset);
-            total += weight * energy * fast::exp(fast::max(2.0 * region.level, -20.0 * 2.0));
+        for batch in plan.regions().chunks(LANES) {
+            let [mut energies, mut levels] = [[0.0; LANES]; 2];
+            for ((energy, level), region) in energies.iter_mut().zip(&mut levels).zip(batch) {
+                let bin = fast::nearest_index(fast::clamp((region.low + region.high) * per_output_bin, 0.0, last_bin));
+                *energy = self.weights[bin] * energy_between(region.low - region.offset, region.high - region.offset);
+                *level = region.level;
+            }
+            total += vector::sum(&lanes(|i| energies[i] * fast::exp(2.0 * fast::max(levels[i], INAUDIBLE_LEVEL))));
         }
         total
     }

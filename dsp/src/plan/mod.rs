@@ -23,8 +23,10 @@ use crate::analysis::{Analysis, Peak};
 use crate::envelope::Envelope;
 use crate::math::fast;
 
-/// The most that the envelope may raise or lower anything (35 dB); beyond it there is only noise to raise.
+/// The most that moving along the envelope may raise or lower anything (35 dB); beyond it there is only noise to raise.
 const MAX_LEVEL_CHANGE: f32 = 4.0;
+/// Regions quieter than this (-170 dB) are left out, before their products can be denormal.
+pub const INAUDIBLE_LEVEL: f32 = -19.6;
 /// Sound ends here at any sample rate, and a downward shift empties the band below it.
 const TOP_OF_SOUND_HZ: f32 = 22_050.0;
 
@@ -49,8 +51,13 @@ pub struct Plan {
 }
 
 impl Plan {
-    pub fn new(bins: usize) -> Self {
-        Self { regions: Vec::with_capacity(bins + harmonics::MAX_HARMONICS) }
+    /// With room for any voice's plan.
+    pub fn for_voice(bins: usize) -> Self {
+        Self::with_room(bins.max(harmonics::MAX_HARMONICS))
+    }
+
+    fn with_room(regions: usize) -> Self {
+        Self { regions: Vec::with_capacity(regions) }
     }
 
     pub fn clear(&mut self) {
@@ -96,11 +103,10 @@ impl Scene<'_> {
     /// The log gain that takes a partial from the envelope at `source` to the target at `read`.
     #[inline(always)]
     fn level_change(&self, source: f32, read: f32) -> f32 {
-        fast::clamp(
-            self.target.level_at(read) - self.envelope.level_at(source),
-            -MAX_LEVEL_CHANGE,
-            MAX_LEVEL_CHANGE,
-        )
+        let shaped = self.target.level_at(source);
+        let moved = fast::clamp(self.target.level_at(read) - shaped, -MAX_LEVEL_CHANGE, MAX_LEVEL_CHANGE);
+        // Without Contrast and Morph, the target is the envelope itself.
+        if std::ptr::eq(self.target, self.envelope) { moved } else { moved + shaped - self.envelope.level_at(source) }
     }
 
     fn nyquist(&self) -> f32 {

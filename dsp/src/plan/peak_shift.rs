@@ -8,8 +8,8 @@ use crate::math::{approach, fast, wrap};
 const TILE_BINS: f32 = 2.0;
 /// Higher up, where a tile's error in pitch matters less, they grow to this share of their frequency.
 const TILE_SHARE: f32 = 0.005;
-const PEAK_RAMP: f32 = 1.0;
-const REACH: f32 = 3.0;
+/// A measured frequency further than this many bins from its peak is noise, not a partial's.
+const MAX_STRAY_BINS: f32 = 3.0;
 
 pub struct PeakShifter {
     /// By input bin, the angle that the last frame turned it by.
@@ -52,12 +52,12 @@ impl PeakShifter {
             self.rotation[peak.low as usize..peak.high as usize].fill(angle);
 
             let bin = peak.bin as f32;
-            let centre = if (peak.frequency - bin).abs() < REACH { peak.frequency } else { bin };
+            let centre = if (peak.frequency - bin).abs() < MAX_STRAY_BINS { peak.frequency } else { bin };
             let offset = centre * (ratio - 1.0);
             plan.push(Region {
                 low: peak.low as f32 + offset,
                 high: peak.high as f32 + offset,
-                ramp: PEAK_RAMP,
+                ramp: 1.0,
                 offset,
                 level: scene.level_change(centre, warp.read_at(centre)) + density_level,
                 angle,
@@ -74,8 +74,9 @@ impl PeakShifter {
         let tiles = fast::max(fast::round((high - low) / fast::max(TILE_BINS, TILE_SHARE * low)), 1.0);
         let width = (high - low) / tiles;
         let bin = peak.bin as f32;
+        // A wider spectrum holds more energy, which the last term takes out.
         let level =
-            scene.level_change(bin, warp.read_at(bin)) + warp.density_level() - ATTACK_SCALE * ratio.ln();
+            scene.level_change(bin, warp.read_at(bin)) + warp.density_level() - 0.5 * ratio.ln();
         for tile in 0..tiles as usize {
             let start = low + tile as f32 * width;
             let offset = (start + 0.5 * width) * (1.0 - 1.0 / ratio);
@@ -93,4 +94,3 @@ impl PeakShifter {
         }
     }
 }
-const ATTACK_SCALE: f32 = 0.5;

@@ -13,7 +13,8 @@ use crate::{Mode, Settings};
 const LEVEL_MATCH_S: f32 = 0.008;
 /// The most that matching may raise the level (35 dB): what the envelope may have taken from a lone tone.
 const MAX_MAKE_UP: f32 = 55.0;
-const PLAIN_CLARITY: f32 = 2.0;
+/// The past may hold the level down, but not let a frame have more than this times the input's loudness.
+const MAX_BURST: f32 = 1.5;
 
 /// How a frame is shifted.
 #[derive(Clone, Copy)]
@@ -25,12 +26,11 @@ pub enum Technique {
 
 impl Technique {
     pub fn choose(mode: Mode, settings: &Settings, analysis: &Analysis) -> Self {
-        let envelope_matters = settings.preserve_percent > 0.0
-            || settings.formant_st != 0.0
-            || analysis.pitch.clarity > PLAIN_CLARITY;
-        match (mode, analysis.fundamental) {
-            (Mode::Resynth, fundamental) => Self::Resynth(fundamental),
-            (Mode::Voice | Mode::Live, Some(fundamental)) if envelope_matters => Self::Harmonics(fundamental),
+        // When the envelope follows the pitch, every partial is its own source anyway.
+        let envelope_matters = settings.preserve_percent > 0.0 || settings.formant_st != 0.0;
+        match (mode, analysis.voice()) {
+            (Mode::Resynth, _) => Self::Resynth(analysis.fundamental),
+            (Mode::Voice | Mode::Live, Some(voice)) if envelope_matters => Self::Harmonics(voice),
             _ => Self::Peaks,
         }
     }
@@ -104,9 +104,7 @@ impl VoicePlanner {
         for (smoothed, now) in self.loudness.iter_mut().zip([input, planned]) {
             *smoothed += self.match_share * (now + POWER_FLOOR - *smoothed);
         }
-        // The past may hold the level down, but not let a frame burst out far above the input.
-        let ceiling = BURST * (input + POWER_FLOOR) / (planned + POWER_FLOOR);
+        let ceiling = MAX_BURST * (input + POWER_FLOOR) / (planned + POWER_FLOOR);
         fast::min(fast::min(self.loudness[0] / self.loudness[1], ceiling).sqrt(), MAX_MAKE_UP)
     }
 }
-const BURST: f32 = 1.5;

@@ -5,6 +5,8 @@ use crate::math::{fast, semitones_to_ratio};
 
 /// Under this stretch, no width keeps eq. 8 rising, so the transition spans no more than it.
 const LEAST_STRETCH: f32 = 0.125;
+/// This many widths above its corner, the transition is under a float's precision.
+const WIDTHS_TO_END: f32 = 18.0;
 
 /// The pitch ratio of one voice, and the movement of its envelope. Frequencies are in bins.
 #[derive(Clone, Copy)]
@@ -47,7 +49,11 @@ impl Warp {
     /// Where the envelope is read for a partial that comes from `bin`.
     #[inline(always)]
     pub fn read_at(&self, bin: f32) -> f32 {
-        let following = 1.0 / (1.0 + fast::exp((bin - self.corner) * self.per_width).min(1e9));
+        let widths_above = (bin - self.corner) * self.per_width;
+        if widths_above > WIDTHS_TO_END {
+            return bin * self.stretch;
+        }
+        let following = 1.0 / (1.0 + fast::exp(widths_above));
         bin * (self.stretch + following * (self.low_stretch - self.stretch))
     }
 

@@ -1,53 +1,98 @@
 //! Copies regions from one spectrum into another: the engine's innermost loop.
 
-use crate::math::vector::LANES;
+use crate::math::vector::{LANES, Lanes, lanes};
 use crate::math::{fast, vectorised};
-use crate::plan::Region;
+use crate::plan::{INAUDIBLE_LEVEL, Region};
 use crate::spectrum::{MARGIN, Spectrum};
 
 /// Cubic interpolation reads this many bins for each that it gives.
 const TAPS: usize = 4;
 /// How far below 0 Hz a region may reach, leaving the margin room for the taps.
 const DEPTH: f32 = (MARGIN - TAPS) as f32;
-/// Regions quieter than this (-170 dB) are left out, before their products can be denormal.
-const INAUDIBLE_LEVEL: f32 = -19.6;
 
 vectorised! {
     /// Adds `regions` of each source to the output beside it, times that channel's gain. A single
     /// source serves every channel.
     pub fn add(regions: &[Region], sources: &[Spectrum], gains: &[f32], outputs: &mut [Spectrum]) {
         let nyquist = (outputs[0].bins() - 1) as f32;
-        for region in regions.iter().filter(|region| region.level > INAUDIBLE_LEVEL) {
-            let reach = 0.5 * region.ramp;
-            let first = fast::max(region.low - reach, fast::max(region.offset - reach - 1.0, region.offset - DEPTH));
-            let first = fast::max(first, -DEPTH).ceil();
-            let last = fast::min(region.high + reach, fast::min(nyquist, nyquist + region.offset)).floor();
-            if last < first {
-                continue;
-            }
-            let whole = region.offset.ceil();
-            let taps = lagrange(whole - region.offset);
-            let (sin, cos) = fast::sin_cos(region.angle);
-            let amplitude = fast::exp(region.level);
-            let per_ramp = 1.0 / region.ramp;
-            let to = (first + MARGIN as f32) as i32 as usize;
-            let from = (first - whole - 1.0 + MARGIN as f32) as i32 as usize;
-
-            for step in (0..=(last - first) as i32 as usize).step_by(LANES) {
-                let weights: [f32; LANES] = std::array::from_fn(|lane| {
-                    let bin = (first + step as i32 as f32) + lane as f32;
-                    let inside = fast::min(bin - region.low, region.high - bin) * per_ramp + 0.5;
-                    if bin <= last { amplitude * fast::clamp(inside, 0.0, 1.0) } else { 0.0 }
-                });
-                for (channel, (output, &gain)) in outputs.iter_mut().zip(gains).enumerate() {
-                    let source = &sources[channel.min(sources.len() - 1)];
-                    let re = interpolated(&source.re[from + step..], taps);
-                    let im = interpolated(&source.im[from + step..], taps);
-                    let (sin, cos) = (gain * sin, gain * cos);
-                    accumulate(&mut output.re[to + step..], |lane| weights[lane] * (re[lane] * cos - im[lane] * sin));
-                    accumulate(&mut output.im[to + step..], |lane| weights[lane] * (re[lane] * sin + im[lane] * cos));
+        for batch in regions.chunks(LANES) {
+            let moves = Moves::new(batch, nyquist);
+            for (channel, (output, &gain)) in outputs.iter_mut().zip(gains).enumerate() {
+                let source = &sources[channel.min(sources.len() - 1)];
+                for index in 0..batch.len() {
+                    moves.apply(index, source, gain, output);
                 }
             }
+        }
+    }
+}
+
+/// What a batch of regions comes to in bins and factors. Most are only a few bins wide, so this is
+/// most of their cost unless it is done for several at once.
+struct Moves {
+    /// The first output bin, the number after it, and the first source bin that is read.
+    first: Lanes,
+    following: Lanes,
+    from: Lanes,
+    /// The weight of each edge's ramp at the first bin, and its change from bin to bin.
+    rising: Lanes,
+    falling: Lanes,
+    per_bin: Lanes,
+    taps: [Lanes; TAPS],
+    re: Lanes,
+    im: Lanes,
+}
+
+impl Moves {
+    #[inline(always)]
+    fn new(batch: &[Region], nyquist: f32) -> Self {
+        let [mut low, mut high, mut ramp, mut offset, mut level, mut angle] = [[1.0; LANES]; 6];
+        for (i, region) in (0..LANES).zip(batch) {
+            (low[i], high[i], ramp[i]) = (region.low, region.high, region.ramp);
+            (offset[i], level[i], angle[i]) = (region.offset, region.level, region.angle);
+        }
+        let first = lanes(|i| {
+            let source_start = offset[i] - fast::min(0.5 * ramp[i] + 1.0, DEPTH);
+            fast::max(fast::max(low[i] - 0.5 * ramp[i], source_start), -DEPTH).ceil()
+        });
+        let last = lanes(|i| fast::min(high[i] + 0.5 * ramp[i], nyquist + fast::min(offset[i], 0.0)).floor());
+        let (whole, per_bin) = (lanes(|i| offset[i].ceil()), lanes(|i| 1.0 / ramp[i]));
+        let amplitude = lanes(|i| fast::exp(level[i]));
+        let tap = |tap: usize| lanes(|i| lagrange(whole[i] - offset[i])[tap]);
+        Self {
+            following: lanes(|i| if level[i] > INAUDIBLE_LEVEL { last[i] - first[i] } else { -1.0 }),
+            from: lanes(|i| first[i] - whole[i] - 1.0),
+            rising: lanes(|i| (first[i] - low[i]) * per_bin[i] + 0.5),
+            falling: lanes(|i| (high[i] - first[i]) * per_bin[i] + 0.5),
+            taps: [tap(0), tap(1), tap(2), tap(3)],
+            re: lanes(|i| amplitude[i] * fast::sin_cos(angle[i]).1),
+            im: lanes(|i| amplitude[i] * fast::sin_cos(angle[i]).0),
+            first,
+            per_bin,
+        }
+    }
+
+    #[inline(always)]
+    fn apply(&self, i: usize, source: &Spectrum, gain: f32, output: &mut Spectrum) {
+        if self.following[i] < 0.0 {
+            return;
+        }
+        let index = |bin: f32| fast::nearest_index(bin + MARGIN as f32);
+        let (from, to) = (index(self.from[i]), index(self.first[i]));
+        let taps = [self.taps[0][i], self.taps[1][i], self.taps[2][i], self.taps[3][i]];
+        let (cos, sin) = (gain * self.re[i], gain * self.im[i]);
+        let mut bins = lanes(|lane| lane as f32);
+        for block in 0..=fast::nearest_index(self.following[i]) / LANES {
+            let weights = lanes(|lane| {
+                let along = bins[lane] * self.per_bin[i];
+                let inside = fast::clamp(fast::min(self.rising[i] + along, self.falling[i] - along), 0.0, 1.0);
+                if bins[lane] <= self.following[i] { inside } else { 0.0 }
+            });
+            let (from, to) = (from + block * LANES, to + block * LANES);
+            let (re, im) = (interpolated(&source.re[from..], taps), interpolated(&source.im[from..], taps));
+            accumulate(&mut output.re[to..], lanes(|lane| weights[lane] * (re[lane] * cos - im[lane] * sin)));
+            accumulate(&mut output.im[to..], lanes(|lane| weights[lane] * (re[lane] * sin + im[lane] * cos)));
+            bins = lanes(|lane| bins[lane] + LANES as f32);
         }
     }
 }
@@ -60,17 +105,18 @@ fn lagrange(t: f32) -> [f32; TAPS] {
 }
 
 #[inline(always)]
-fn interpolated(bins: &[f32], taps: [f32; TAPS]) -> [f32; LANES] {
+fn interpolated(bins: &[f32], taps: [f32; TAPS]) -> Lanes {
     let bins = &bins[..LANES + TAPS - 1];
-    std::array::from_fn(|lane| {
-        (taps[0] * bins[lane] + taps[1] * bins[lane + 1])
-            + (taps[2] * bins[lane + 2] + taps[3] * bins[lane + 3])
-    })
+    let mut sums = [0.0; LANES];
+    for (tap, bins) in taps.iter().zip(bins.windows(LANES)) {
+        sums = lanes(|lane| sums[lane] + tap * bins[lane]);
+    }
+    sums
 }
 
 #[inline(always)]
-fn accumulate(bins: &mut [f32], term: impl Fn(usize) -> f32) {
+fn accumulate(bins: &mut [f32], terms: Lanes) {
     let bins = &mut bins[..LANES];
-    let sums: [f32; LANES] = std::array::from_fn(|lane| bins[lane] + term(lane));
+    let sums = lanes(|lane| bins[lane] + terms[lane]);
     bins.copy_from_slice(&sums);
 }

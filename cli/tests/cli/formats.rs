@@ -1,0 +1,133 @@
+//! What is read, and what is written.
+
+use std::io::Write;
+use std::process::Stdio;
+
+use timbrel_signals::measure::{difference_db, level_db};
+use timbrel_signals::{noise, sine};
+
+use crate::*;
+
+/// Each with the frames that may follow the tone's 4800, and the level that its codec's error stays under.
+const FIXTURES: [(&str, usize, f32); 8] = [
+    ("tone.mp3", 0, -20.0),
+    ("tone.ogg", 0, -30.0),
+    ("tone.m4a", 0, -20.0),
+    ("tone-alac.m4a", 0, -80.0),
+    ("tone.flac", 0, -80.0),
+    ("tone.aiff", 0, -80.0),
+    ("tone-rf64.wav", 0, -80.0),
+    ("tone-adpcm.wav", 2041, -20.0),
+];
+
+#[test]
+fn every_format_decodes_in_time_whatever_it_is_called() {
+    let (folder, tone) = (Folder::new(), sine(440.0, 0.5, 0.3, RATE as f32));
+    for (name, padding, error_db) in FIXTURES {
+        folder.put("MISNAMED.WAV", fixture(name));
+        assert_eq!(folder.succeed("MISNAMED.WAV out.wav --force"), "", "{name}");
+        let (spec, samples) = folder.read_wav("out.wav");
+        assert!((tone.len()..=tone.len() + padding).contains(&samples.len()), "{name}: {}", samples.len());
+        assert!(spec.sample_rate == RATE && difference_db(&samples[..tone.len()], &tone) < error_db, "{name}");
+    }
+}
+
+#[test]
+fn the_output_keeps_the_inputs_shape_and_is_exact_when_nothing_changes() {
+    let folder = Folder::new();
+    folder.write_wav("six.wav", 96_000, 6, &noise(0.9, 1.0, 6.0 * 1001.0, 1));
+    for format in ["pcm8", "pcm16", "pcm24", "pcm32", "float32", "float64", "alaw", "ulaw"] {
+        folder.succeed(&format!("six.wav first.wav -f --sample-format {format}"));
+        folder.succeed("first.wav second.wav -f");
+        folder.succeed("first.wav shifted.wav -f --transpose 3");
+        let [first, second, shifted] = ["first.wav", "second.wav", "shifted.wav"].map(|name| folder.bytes(name));
+        assert!(first == second && first != shifted, "{format}");
+        assert!(first.len() == shifted.len() && first[..68] == shifted[..68], "{format}");
+    }
+    folder.succeed("six.wav six.FLAC");
+    folder.succeed("six.FLAC back.wav");
+    assert!(folder.bytes("six.FLAC").starts_with(b"fLaC") && folder.read_wav("back.wav") == folder.read_wav("six.wav"));
+}
+
+#[test]
+fn broadcast_notes_are_carried_over() {
+    let folder = Folder::new();
+    folder.put("take.wav", fixture("tone-rf64.wav"));
+    folder.succeed("take.wav out.wav --transpose 2");
+    assert!(folder.bytes("out.wav").windows(10).any(|text| text == b"take-seven"));
+}
+
+#[test]
+fn changed_integers_are_dithered_and_clipping_is_reported() {
+    let folder = Folder::new();
+    // Under half a step, it would round to silence.
+    folder.write_wav("faint.wav", RATE, 1, &sine(1000.0, 5.0 / 32_768.0, 1.0, RATE as f32));
+    folder.succeed("faint.wav fainter.wav --output -24");
+    let kept_db = folder.spectrum("fainter.wav").partial_near(1000.0).1 - folder.spectrum("faint.wav").partial_near(1000.0).1;
+    assert!((kept_db + 24.0).abs() < 1.0, "{kept_db}");
+
+    assert!(folder.succeed("in.wav loud.wav --output 20").contains("clipped"));
+    assert_eq!(folder.succeed("in.wav float.wav --output 20 --sample-format float32"), "");
+    assert!(level_db(&folder.read_wav("float.wav").1) > level_db(&folder.read_wav("loud.wav").1));
+}
+
+#[test]
+fn a_truncated_file_is_processed_with_a_warning() {
+    let folder = Folder::new();
+    for name in ["tone.mp3", "tone.flac", "tone.aiff", "tone-rf64.wav", "tone-adpcm.wav"] {
+        let bytes = fixture(name);
+        folder.put("cut", &bytes[..bytes.len() * 2 / 3]);
+        assert!(folder.succeed("cut out.wav -f").contains("truncated"), "{name}");
+        assert!((1000..4800).contains(&folder.read_wav("out.wav").1.len()), "{name}");
+    }
+}
+
+#[test]
+fn pipes_carry_streams_of_unknown_length() {
+    let folder = Folder::new();
+    folder.succeed("in.wav direct.wav --transpose 5");
+    let mut stream = folder.bytes("in.wav");
+    stream[4..8].fill(0xff);
+    stream[40..44].fill(0xff);
+    for arguments in ["- - --transpose 5 --format flac", "- -"] {
+        let mut child = folder.command(arguments).stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
+        let mut input = child.stdin.take().unwrap();
+        let feeder = std::thread::spawn(move || input.write_all(&stream));
+        stream = child.wait_with_output().unwrap().stdout;
+        feeder.join().unwrap().unwrap();
+    }
+    folder.put("piped.wav", stream);
+    assert_eq!(folder.succeed("piped.wav settled.wav"), "");
+    assert!(folder.read_wav("settled.wav") == folder.read_wav("direct.wav"));
+}
+
+#[test]
+fn what_cannot_be_read_is_named() {
+    let folder = Folder::new();
+    folder.put("a.opus", fixture("tone.opus"));
+    folder.put("text.wav", "not audio at all");
+    folder.put("empty.wav", "");
+    folder.write_wav("slow.wav", 4000, 1, &[0.0; 100]);
+    folder.write_wav("wide.wav", RATE, 9, &[0.0; 90]);
+    for (name, cause) in [("a.opus", "Opus"), ("text.wav", "not an audio file"), ("empty.wav", "empty"), ("slow.wav", "4000"), ("wide.wav", "9"), ("missing.wav", "missing.wav"), (".", "folder")] {
+        folder.refuse(&format!("{name} out.wav"), cause);
+    }
+}
+
+#[test]
+fn damaged_files_are_read_or_refused_and_never_crash() {
+    let (folder, mut random) = (Folder::new(), fastrand::Rng::with_seed(1));
+    for case in 0..400 {
+        let mut bytes = fixture(FIXTURES[case % FIXTURES.len()].0);
+        for _ in 0..random.usize(1..6) {
+            // Headers are where a wrong byte does most harm.
+            let reach = if random.bool() { 100 } else { bytes.len() };
+            bytes[random.usize(..reach)] = [0, 0xff, random.u8(..)][random.usize(..3)];
+        }
+        bytes.truncate(random.usize(..2 * bytes.len()));
+        folder.put("damaged", bytes);
+        let output = folder.run("damaged out.wav -f --transpose 1");
+        let message = String::from_utf8_lossy(&output.stderr);
+        assert!(output.status.success() || (output.status.code() == Some(1) && message.starts_with("error: ")), "case {case}: {message}");
+    }
+}

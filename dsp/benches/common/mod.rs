@@ -1,0 +1,53 @@
+//! A sound's frames, for benchmarks that call the stages themselves.
+
+use timbrel_dsp::Mode;
+use timbrel_dsp::internals::{Analysis, Envelope, Estimators, Framing, Grid, Input, MAX_CHUNK, Planner};
+
+pub const RATE_HZ: f32 = 48_000.0;
+
+pub struct Frames {
+    pub input: Input,
+    pub analysis: Analysis,
+    pub grid: Grid,
+    pub estimators: Estimators,
+    pub envelope: Envelope,
+    pub planner: Planner,
+    channels: Vec<Vec<f32>>,
+    position: usize,
+}
+
+impl Frames {
+    /// Starts 0.15 s into the sound, where any window is full.
+    pub fn new(mode: Mode, channels: Vec<Vec<f32>>) -> Self {
+        let (framing, mut planner) = (Framing::new(mode, RATE_HZ), Planner::new());
+        let (input, grid) = (Input::new(RATE_HZ, channels.len(), framing.fft_size), Grid::new(&framing));
+        let mut frames = Self {
+            analysis: Analysis::new(&mut planner, mode, framing, &input),
+            estimators: Estimators::new(&mut planner, grid),
+            envelope: Envelope::new(grid),
+            input,
+            grid,
+            planner,
+            channels,
+            position: 0,
+        };
+        while (frames.position as f32) < 0.15 * RATE_HZ {
+            frames.advance();
+        }
+        frames
+    }
+
+    /// Takes in a hop and analyses it. The sound repeats.
+    pub fn advance(&mut self) {
+        let hop = self.analysis.frame.framing.hop;
+        if self.position + hop > self.channels[0].len() {
+            self.position = 0;
+        }
+        let end = self.position + hop;
+        for start in (self.position..end).step_by(MAX_CHUNK) {
+            self.input.append_part(&self.channels, start..end.min(start + MAX_CHUNK));
+        }
+        self.position = end;
+        self.analysis.advance(&self.input);
+    }
+}

@@ -1,0 +1,112 @@
+//! The engine as its users meet it, on generated sound. Every call to it here aborts if it allocates.
+
+mod automation;
+mod correction;
+mod effects;
+mod estimators;
+mod harmony;
+mod noises;
+mod robustness;
+mod streaming;
+mod voices;
+
+use assert_no_alloc::{AllocDisabler, assert_no_alloc};
+use timbrel_dsp::{Control, Engine, Settings};
+use timbrel_signals::measure::Spectrum;
+use timbrel_signals::samples;
+
+#[global_allocator]
+static ALLOCATOR: AllocDisabler = AllocDisabler;
+
+const RATE: f32 = 48_000.0;
+const RATES: [f32; 8] = [8000.0, 11_025.0, 16_000.0, 44_100.0, 48_000.0, 96_000.0, 192_000.0, 384_000.0];
+
+/// The defaults, changed by words such as `transpose=7 mode=live`.
+fn settings(changes: &str) -> Settings {
+    let mut settings = Settings::default();
+    for (id, text) in changes.split_whitespace().map(|change| change.split_once('=').unwrap()) {
+        let control = Control::ALL.iter().find(|control| control.id() == id).unwrap();
+        control.set(&mut settings, control.parse(text).unwrap());
+    }
+    settings
+}
+
+/// Processes `channels` in place. Before each block, `host` is given its position, and returns its length.
+fn stream(
+    engine: &mut Engine,
+    channels: &mut [Vec<f32>],
+    sidechain: &[f32],
+    mut host: impl FnMut(&mut Engine, usize) -> usize,
+) {
+    let (len, mut start) = (channels[0].len(), 0);
+    while start < len {
+        let end = len.min(start + assert_no_alloc(|| host(engine, start)));
+        let mut block: Vec<_> = channels.iter_mut().map(|channel| &mut channel[start..end]).collect();
+        let side: Vec<_> = sidechain.get(start..end).into_iter().collect();
+        assert_no_alloc(|| engine.process_with_sidechain(&mut block, &side));
+        start = end;
+    }
+}
+
+/// The output aligned with the input. Every 64 samples, `host` is given the time in seconds.
+fn perform(
+    settings: &Settings,
+    rate: f32,
+    input: &[&[f32]],
+    sidechain: &[f32],
+    mut host: impl FnMut(&mut Engine, f32),
+) -> Vec<Vec<f32>> {
+    let mut engine = Engine::new(rate, input.len(), settings).unwrap();
+    let latency = engine.latency_samples();
+    let mut channels: Vec<_> = input.iter().map(|channel| [channel, &vec![0.0; latency][..]].concat()).collect();
+    stream(&mut engine, &mut channels, sidechain, |engine, position| {
+        host(engine, position as f32 / rate);
+        64
+    });
+    channels.iter().map(|channel| channel[latency..].to_vec()).collect()
+}
+
+fn shift_at(rate: f32, changes: &str, input: &[f32]) -> Vec<f32> {
+    perform(&settings(changes), rate, &[input], &[], |_, _| {}).remove(0)
+}
+
+fn shift(changes: &str, input: &[f32]) -> Vec<f32> {
+    shift_at(RATE, changes, input)
+}
+
+fn between(audio: &[f32], start_s: f32, end_s: f32) -> &[f32] {
+    &audio[samples(start_s, RATE)..samples(end_s, RATE)]
+}
+
+/// The spectrum of the middle half, clear of the start and the end.
+fn steady_at(rate: f32, audio: &[f32]) -> Spectrum {
+    Spectrum::new(&audio[audio.len() / 4..3 * audio.len() / 4], rate)
+}
+
+fn steady(audio: &[f32]) -> Spectrum {
+    steady_at(RATE, audio)
+}
+
+/// Notes a failure and goes on, so that one run shows every case of a matrix that fails.
+#[derive(Default)]
+struct Checks(Vec<String>);
+
+impl Checks {
+    fn under(&mut self, value: f32, limit: f32, case: impl std::fmt::Debug) {
+        if value.is_nan() || value >= limit {
+            self.0.push(format!("{case:?}: {value} is not under {limit}"));
+        }
+    }
+
+    fn over(&mut self, value: f32, limit: f32, case: impl std::fmt::Debug) {
+        if value.is_nan() || value <= limit {
+            self.0.push(format!("{case:?}: {value} is not over {limit}"));
+        }
+    }
+}
+
+impl Drop for Checks {
+    fn drop(&mut self) {
+        assert!(self.0.is_empty() || std::thread::panicking(), "\n{}", self.0.join("\n"));
+    }
+}
