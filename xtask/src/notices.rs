@@ -12,6 +12,12 @@ use crate::system::{cargo, output_of};
 
 const SHIPPED: &str = "tree --locked --package timbrel --package timbrel-plugin --features timbrel-plugin/standalone \
     --edges normal,no-proc-macro --prefix none --format {p}";
+const PREFACE: &str = "\
+Timbrel contains Rust's standard library (MIT OR Apache-2.0) and the following software, unchanged. Each line
+gives its licence, its authors and where its source is. The licences and notices that come with each follow
+the list. VST is a registered trademark of Steinberg Media Technologies GmbH.
+
+";
 /// Deep enough for the licence of a font or a library that a crate carries.
 const SEARCH_DEPTH: usize = 2;
 
@@ -20,10 +26,7 @@ pub fn text() -> Result<String> {
     let shipped: BTreeSet<Vec<&str>> = tree.lines().map(|line| line.split(' ').take(2).collect()).collect();
     let metadata = MetadataCommand::new().features(CargoOpt::AllFeatures).exec()?;
 
-    let mut text =
-        "Timbrel contains the following software, unchanged. Each line gives its licence, its authors\n\
-        and where its source is. The licences and notices that come with each follow the list.\n\n"
-            .to_owned();
+    let mut text = PREFACE.to_owned();
     let mut users_by_licence: BTreeMap<String, BTreeSet<&str>> = BTreeMap::new();
     for package in metadata.packages.iter().filter(|package| package.source.is_some()) {
         let (name, version) = (package.name.as_str(), format!("v{}", package.version));
@@ -50,8 +53,8 @@ fn licences_in(folder: &Path, depth: usize) -> Result<Vec<String>> {
     for entry in fs::read_dir(folder)? {
         let entry = entry?;
         let name = entry.file_name().to_string_lossy().to_lowercase();
-        let is_licence =
-            ["licen", "copying", "copyright", "notice", "ofl"].iter().any(|word| name.contains(word));
+        let is_licence = ["licen", "copying", "copyright", "notice"].iter().any(|word| name.contains(word))
+            || (folder.ends_with("fonts") && name.ends_with(".txt"));
         if entry.path().is_dir() {
             texts.extend(if depth > 1 { licences_in(&entry.path(), depth - 1)? } else { Vec::new() });
         } else if is_licence && !name.ends_with(".rs") {
