@@ -5,6 +5,7 @@ use std::time::Duration;
 use egui::{
     Align2, CursorIcon, Rect, Sense, Stroke, StrokeKind, Ui, Vec2, ViewportCommand, WidgetInfo, vec2,
 };
+use timbrel_dsp::Engine;
 use timbrel_presets::UserFolder;
 
 use crate::display::{Display, meters};
@@ -83,6 +84,14 @@ impl Editor {
         if let Some(text) =
             preset_error.map(|error| error.to_string()).or(typing_error.map(|error| error.to_string()))
         {
+            self.message = Some((text, now_s));
+        }
+        if readings.rate_unsupported {
+            let [lowest, highest] =
+                <[f32; 2]>::from(Engine::SAMPLE_RATES_HZ.into_inner()).map(|hz| hz / 1000.0);
+            let text = format!(
+                "Timbrel works at {lowest} to {highest} kHz. At this sample rate the sound passes unchanged."
+            );
             self.message = Some((text, now_s));
         }
         self.show_message(ui, display, now_s);

@@ -27,4 +27,6 @@ pub struct Readings<'a> {
     pub latency_ms: Option<f32>,
     /// Whether the output has one channel.
     pub mono: bool,
+    /// Whether the host runs at a rate that the engine cannot, so that the sound passes unchanged.
+    pub rate_unsupported: bool,
 }

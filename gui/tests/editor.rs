@@ -42,6 +42,7 @@ struct State {
     host: Recorder,
     session: Session,
     snapshot: Snapshot,
+    rate_unsupported: bool,
 }
 
 struct User {
@@ -62,12 +63,14 @@ impl User {
             host: Recorder::default(),
             session: Session::default(),
             snapshot: Snapshot::default(),
+            rate_unsupported: false,
         };
         let show = |ui: &mut egui::Ui, state: &mut State| {
             let readings = Readings {
                 snapshot: Some(&state.snapshot),
                 input_peaks: [0.5, 0.1],
                 latency_ms: Some(24.0),
+                rate_unsupported: state.rate_unsupported,
                 ..Readings::default()
             };
             state.editor.show(ui, &mut state.host, &readings, &mut state.session);
@@ -267,6 +270,15 @@ fn typed_values_are_set_cancelled_or_refused() {
         assert_eq!(user.gestures(), []);
     }
     assert!(user.sees("Formant takes a number from -24 to 24 st, not \"99\""));
+}
+
+#[test]
+fn a_rate_that_the_engine_cannot_run_at_gets_a_message() {
+    let mut user = User::new();
+    assert!(!user.sees("8 to 384 kHz"));
+    user.harness.state_mut().rate_unsupported = true;
+    user.wait();
+    assert!(user.sees("8 to 384 kHz"));
 }
 
 #[test]

@@ -6,6 +6,7 @@ mod params;
 mod processor;
 mod state;
 mod telemetry;
+mod vst3;
 mod window;
 
 use std::sync::Arc;
@@ -22,14 +23,21 @@ pub struct Timbrel {
     sender: telemetry::Sender,
     /// Waits here until the host asks for the editor.
     receiver: Option<telemetry::Receiver>,
-    /// Present while the host has the plugin activated.
+    /// Present while the plugin is activated at a rate that the engine supports.
     processor: Option<Processor>,
+    mono_to_stereo: bool,
 }
 
 impl Default for Timbrel {
     fn default() -> Self {
         let (sender, receiver) = telemetry::channel();
-        Self { params: Arc::default(), sender, receiver: Some(receiver), processor: None }
+        Self {
+            params: Arc::default(),
+            sender,
+            receiver: Some(receiver),
+            processor: None,
+            mono_to_stereo: false,
+        }
     }
 }
 
@@ -67,11 +75,15 @@ impl Plugin for Timbrel {
         context: &mut impl ActivateContext<Self>,
     ) -> bool {
         self.processor = Processor::new(layout, config.sample_rate, &self.params.settings())
-            .inspect_err(|error| nice_error!("Timbrel cannot start: {error}"))
+            .inspect_err(|error| nice_error!("Timbrel passes the sound unchanged: {error}"))
             .ok();
-        let Some(processor) = &self.processor else { return false };
-        context.set_latency_samples(processor.latency_samples());
-        processor.describe(&self.sender);
+        self.mono_to_stereo = layout.main_input_channels < layout.main_output_channels;
+        context.set_latency_samples(self.processor.as_ref().map_or(0, Processor::latency_samples));
+        self.sender.set_rate_unsupported(self.processor.is_none());
+        if let Some(processor) = &self.processor {
+            processor.describe(&self.sender);
+        }
+        // Refusing a rate would make some hosts mute the track, or drop the plugin with its settings.
         true
     }
 
@@ -87,12 +99,19 @@ impl Plugin for Timbrel {
         aux: &mut AuxiliaryBuffers,
         context: &mut impl ProcessContext<Self>,
     ) -> ProcessStatus {
-        let Some(processor) = &mut self.processor else {
-            return ProcessStatus::Error("the host did not activate the plugin");
-        };
+        if let (true, [left, right]) = (self.mono_to_stereo, buffer.as_slice()) {
+            right.iter_mut().zip(left.iter()).for_each(|(right, left)| *right = *left);
+        }
+        let Some(processor) = &mut self.processor else { return ProcessStatus::Normal };
+        let latency_before = processor.latency_samples();
         processor.set(&self.params.settings());
-        // This reaches the host only when the number changes.
-        context.set_latency_samples(processor.latency_samples());
+        if processor.latency_samples() != latency_before {
+            match context.plugin_api() {
+                // CLAP lets the reported latency change only during activation.
+                PluginApi::Clap => context.request_restart(),
+                _ => context.set_latency_samples(processor.latency_samples()),
+            }
+        }
 
         let sidechain = aux.inputs.first().map_or(&[][..], Buffer::as_slice_immutable);
         let notes = std::iter::from_fn(|| context.next_event())
@@ -149,4 +168,3 @@ impl Vst3Plugin for Timbrel {
 }
 
 nice_export_clap!(Timbrel);
-nice_export_vst3!(Timbrel);

@@ -15,7 +15,6 @@ pub struct Processor {
     engine: Engine,
     sample_rate_hz: f32,
     output_channels: usize,
-    mono_to_stereo: bool,
     settings: Settings,
     /// No sample has been processed since the last reset.
     at_start: bool,
@@ -28,13 +27,11 @@ impl Processor {
         sample_rate_hz: f32,
         settings: &Settings,
     ) -> Result<Self, ConfigError> {
-        let [input_channels, output_channels] = [layout.main_input_channels, layout.main_output_channels]
-            .map(|channels| channels.map_or(0, |count| count.get() as usize));
+        let output_channels = layout.main_output_channels.map_or(0, |count| count.get() as usize);
         Ok(Self {
             engine: Engine::new(sample_rate_hz, output_channels, settings)?,
             sample_rate_hz,
             output_channels,
-            mono_to_stereo: input_channels < output_channels,
             settings: *settings,
             at_start: true,
             samples_since_snapshot: 0,
@@ -81,9 +78,6 @@ impl Processor {
         sender: &mut Sender,
     ) {
         let length = main.iter().map(|channel| channel.len()).min().unwrap_or(0);
-        if let (true, [left, right]) = (self.mono_to_stereo, &mut *main) {
-            right[..length].copy_from_slice(&left[..length]);
-        }
         let observed = sender.is_observed();
         if observed {
             sender.measure(Side::Input, main);

@@ -19,9 +19,10 @@ struct Shared {
     observed: AtomicBool,
     /// The bits of the largest magnitudes not yet read. They sort as the magnitudes do.
     peaks: [[AtomicU32; 2]; 2],
-    /// 0 until the plugin is first activated.
+    /// 0 while there is no engine.
     latency_ms: AtomicF32,
     mono: AtomicBool,
+    rate_unsupported: AtomicBool,
 }
 
 pub fn channel() -> (Sender, Receiver) {
@@ -45,6 +46,11 @@ impl Sender {
     pub fn describe(&self, latency_ms: f32, mono: bool) {
         self.shared.latency_ms.store(latency_ms, Relaxed);
         self.shared.mono.store(mono, Relaxed);
+    }
+
+    pub fn set_rate_unsupported(&self, unsupported: bool) {
+        self.shared.rate_unsupported.store(unsupported, Relaxed);
+        self.shared.latency_ms.store(0.0, Relaxed);
     }
 
     /// One channel lights both bars of a meter.
@@ -86,6 +92,7 @@ impl Receiver {
             output_peaks: take_peaks(Side::Output),
             latency_ms: Some(shared.latency_ms.load(Relaxed)).filter(|&latency_ms| latency_ms > 0.0),
             mono: shared.mono.load(Relaxed),
+            rate_unsupported: shared.rate_unsupported.load(Relaxed),
         }
     }
 }

@@ -69,10 +69,10 @@ def test_a_reset_in_mid_sound_leaves_nothing_behind(open_host):
     assert not host.play(np.zeros_like(sound)).any()
 
 
-def test_the_tail_covers_the_sound(open_host):
-    host = open_host().set({"Transpose": "-12"})
-    host.play(vowel(150, 0.5))
+def test_the_tail_is_known_before_the_first_block_and_covers_the_slowest_mode(open_host):
+    host = open_host()
     tail = round(host.plugin.tail_seconds * RATE)
+    host.set({"Transpose": "-12", "Mode": "Music"}).play(vowel(150, 0.5))
     after = np.abs(host.play(np.zeros(RATE, np.float32)))
     assert after[:, :tail].max() > 0.05
     assert after[:, tail:].max() < 1e-6

@@ -4,7 +4,7 @@ use std::thread;
 
 use timbrel_dsp::{Control, Mode};
 use timbrel_signals::measure::{difference_db, peak};
-use timbrel_signals::{noise, sine, sung_phrase};
+use timbrel_signals::{noise, ratio, sine, sung_phrase};
 use timbrel_tests::{Event, Plugin, debug_plugin};
 
 use crate::*;
@@ -27,10 +27,17 @@ fn the_delay_is_the_reported_one_through_changes_of_rate_and_block_size() {
 }
 
 #[test]
-fn a_rate_out_of_range_is_refused_and_the_plugin_lives_on() {
+fn at_a_rate_out_of_range_the_sound_passes_unchanged_and_the_plugin_lives_on() {
     let mut plugin = plugin(SHIFTED);
-    assert!(plugin.activate(4000.0, BLOCK).is_err());
-    assert!(peak(&run(&mut plugin, |stream| stream.play(&vowel(200.0, 0.2), &[]).unwrap())) > 0.1);
+    let sound = vowel(200.0, 1.0);
+    for rate_hz in [4000.0, 768_000.0] {
+        let mut stream = plugin.activate(rate_hz, BLOCK).unwrap();
+        assert!(stream.play(&sound, &[]).unwrap() == sound);
+        assert_eq!(plugin.latency_samples().unwrap(), 0);
+        plugin.deactivate(stream);
+    }
+    let output = run(&mut plugin, |stream| stream.play(&sound, &[]).unwrap());
+    assert_sounds(&spectrum(&output, 0), 200.0 * ratio(5.0));
 }
 
 #[test]
@@ -49,10 +56,17 @@ fn only_a_change_of_mode_asks_for_a_restart_and_announces_the_latency() {
 
     for mode in [Mode::Music, Mode::Live, Mode::Voice] {
         let change = [(100, Event::Set(Control::Mode, mode as usize as f32))];
+        let before = plugin.latency_samples().unwrap();
         thread::scope(|scope| scope.spawn(|| stream.play(&sound, &change).unwrap()).join().unwrap());
-        assert!(plugin.take_restart_request() && !plugin.take_latency_notice());
-        plugin.deactivate(stream);
-        stream = plugin.activate(RATE, BLOCK).unwrap();
+        assert_eq!(plugin.latency_samples().unwrap(), before, "it may change only during activation");
+        // nice-plug takes the new latency in one activation, and announces it in the next.
+        for _ in 0..2 {
+            assert!(plugin.take_restart_request());
+            plugin.deactivate(stream);
+            plugin.idle();
+            assert!(!plugin.take_latency_notice(), "it may be announced only during activation");
+            stream = plugin.activate(RATE, BLOCK).unwrap();
+        }
         assert!(plugin.take_latency_notice() && !plugin.take_restart_request());
 
         let (output, latency) = (stream.play(&sound, &[]).unwrap(), plugin.latency_samples().unwrap());
