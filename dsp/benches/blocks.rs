@@ -54,7 +54,8 @@ impl Case {
         self.notes.iter().for_each(|&note| engine.note(NoteEvent::On { note, velocity: 1.0 }));
         let (mut channels, mut micros) = (self.channels.clone(), Vec::new());
         for start in (0..channels[0].len() - BLOCK).step_by(BLOCK) {
-            let mut block: Vec<_> = channels.iter_mut().map(|channel| &mut channel[start..start + BLOCK]).collect();
+            let mut block: Vec<_> =
+                channels.iter_mut().map(|channel| &mut channel[start..start + BLOCK]).collect();
             let began = Instant::now();
             engine.process(&mut block);
             micros.push(1e6 * began.elapsed().as_secs_f64());
@@ -80,20 +81,34 @@ fn cases() -> Vec<Case> {
     let mut settings = Settings::default();
     settings.transpose_st = 7.0;
     let channels = singing(2, SECONDS, RATE_HZ);
-    let base = Case { name: String::new(), settings, rate_hz: RATE_HZ, channels, notes: &[], best: Times::NONE };
+    let base =
+        Case { name: String::new(), settings, rate_hz: RATE_HZ, channels, notes: &[], best: Times::NONE };
     let mut cases = Vec::new();
     for &mode in Mode::ALL {
         let case = base.with(mode.name(), |case| case.settings.mode = mode);
-        let fast = |case: &mut Case| (case.rate_hz, case.channels) = (96_000.0, singing(2, SECONDS, 96_000.0));
+        let fast =
+            |case: &mut Case| (case.rate_hz, case.channels) = (96_000.0, singing(2, SECONDS, 96_000.0));
         let harmony = |notes: &'static [u8]| {
             case.with(format!("{}, {} held", mode.name(), notes.len()), |case| {
-                (case.settings.midi, case.settings.transpose_st, case.notes) = (MidiMode::Harmony, 0.0, notes);
+                (case.settings.midi, case.settings.transpose_st, case.notes) =
+                    (MidiMode::Harmony, 0.0, notes);
             })
         };
-        cases.extend([case.clone(), case.with(format!("{}, 96 kHz", mode.name()), fast), harmony(&[59]), harmony(&[55, 59, 62, 67])]);
+        cases.extend([
+            case.clone(),
+            case.with(format!("{}, 96 kHz", mode.name()), fast),
+            harmony(&[59]),
+            harmony(&[55, 59, 62, 67]),
+        ]);
     }
-    cases.extend(Estimator::ALL.iter().map(|&estimator| base.with(estimator.name(), |case| case.settings.estimator = estimator)));
-    let scaled = |gain: f32| move |case: &mut Case| case.channels.iter_mut().flatten().for_each(|sample| *sample *= gain);
+    cases.extend(
+        Estimator::ALL
+            .iter()
+            .map(|&estimator| base.with(estimator.name(), |case| case.settings.estimator = estimator)),
+    );
+    let scaled = |gain: f32| {
+        move |case: &mut Case| case.channels.iter_mut().flatten().for_each(|sample| *sample *= gain)
+    };
     cases.extend([
         base.with("an octave down", |case| case.settings.transpose_st = -12.0),
         base.with("silence", scaled(0.0)),
@@ -108,12 +123,24 @@ fn cases() -> Vec<Case> {
 }
 
 fn time_signalsmith(channels: &[Vec<f32>]) -> Result<Times> {
-    let cache = || var_os("XDG_CACHE_HOME").map(PathBuf::from).or(std::env::home_dir().map(|home| home.join(".cache")));
-    let home = var_os("REFEREE_HOME").map(PathBuf::from).or(cache().map(|cache| cache.join("timbrel-referee")));
-    let [input, output] = ["in.wav", "out.wav"].map(|name| PathBuf::from(env!("CARGO_TARGET_TMPDIR")).join(name));
-    let spec = hound::WavSpec { channels: 2, sample_rate: RATE_HZ as u32, bits_per_sample: 32, sample_format: hound::SampleFormat::Float };
+    let cache = || {
+        var_os("XDG_CACHE_HOME").map(PathBuf::from).or(std::env::home_dir().map(|home| home.join(".cache")))
+    };
+    let home =
+        var_os("REFEREE_HOME").map(PathBuf::from).or(cache().map(|cache| cache.join("timbrel-referee")));
+    let [input, output] =
+        ["in.wav", "out.wav"].map(|name| PathBuf::from(env!("CARGO_TARGET_TMPDIR")).join(name));
+    let spec = hound::WavSpec {
+        channels: 2,
+        sample_rate: RATE_HZ as u32,
+        bits_per_sample: 32,
+        sample_format: hound::SampleFormat::Float,
+    };
     let mut writer = hound::WavWriter::create(&input, spec)?;
-    channels[0].iter().zip(&channels[1]).try_for_each(|(&left, &right)| writer.write_sample(left).and(writer.write_sample(right)))?;
+    channels[0]
+        .iter()
+        .zip(&channels[1])
+        .try_for_each(|(&left, &right)| writer.write_sample(left).and(writer.write_sample(right)))?;
     writer.finalize()?;
 
     let mut peer = Command::new(home.unwrap_or_default().join("peer"));
@@ -132,7 +159,11 @@ fn limits(cases: &[Case], peer: Times) -> Vec<(String, f64, f64)> {
     };
     let mut limits = Vec::new();
     for mode in Mode::ALL.iter().map(|mode| mode.name()) {
-        limits.push((format!("{mode}'s 99th percentile over Signalsmith's"), case(mode).best.p99_us / peer.p99_us, 1.0));
+        limits.push((
+            format!("{mode}'s 99th percentile over Signalsmith's"),
+            case(mode).best.p99_us / peer.p99_us,
+            1.0,
+        ));
         limits.push(over(&format!("{mode}, 96 kHz"), mode, 2.3));
         limits.push(over(&format!("{mode}, 4 held"), &format!("{mode}, 1 held"), 2.0));
     }
@@ -140,7 +171,13 @@ fn limits(cases: &[Case], peer: Times) -> Vec<(String, f64, f64)> {
         limits.push((format!("{name}, % of a core"), case(name).percent_of_core(), 10.0));
     }
     // Where the work is the same, a tenth is left for the timer's noise.
-    let others = [("silence", 1.0), ("denormals", 1.0), ("-140 dB", 1.1), ("five times as long", 1.1), ("8 channels", 4.0)];
+    let others = [
+        ("silence", 1.0),
+        ("denormals", 1.0),
+        ("-140 dB", 1.1),
+        ("five times as long", 1.1),
+        ("8 channels", 4.0),
+    ];
     limits.extend(others.map(|(name, limit)| over(name, "Voice", limit)));
     limits
 }
@@ -151,11 +188,17 @@ fn main() -> Result<ExitCode> {
         peer.keep_best(time_signalsmith(&cases[0].channels)?);
         cases.iter_mut().try_for_each(Case::run)?;
     }
-    println!("| Case | Mean µs | 99th percentile µs | % of a core | CPU over Signalsmith's |\n|---|---|---|---|---|");
+    println!(
+        "| Case | Mean µs | 99th percentile µs | % of a core | CPU over Signalsmith's |\n|---|---|---|---|---|"
+    );
     let signalsmith = cases[0].with("Signalsmith Stretch", |case| case.best = peer);
     for case in [&signalsmith].into_iter().chain(&cases) {
         let (Times { mean_us, p99_us }, load) = (case.best, case.percent_of_core());
-        println!("| {} | {mean_us:.1} | {p99_us:.0} | {load:.2} | {:.2} |", case.name, load / signalsmith.percent_of_core());
+        println!(
+            "| {} | {mean_us:.1} | {p99_us:.0} | {load:.2} | {:.2} |",
+            case.name,
+            load / signalsmith.percent_of_core()
+        );
     }
     println!("\n| Limit | Measured | At most | |\n|---|---|---|---|");
     let limits = limits(&cases, peer);

@@ -46,7 +46,13 @@ fn singer(mode: Mode) -> (Frames, Renderer, impl FnMut(&Frames, &mut Renderer)) 
     conductor.reset(&Cue { settings, keyboard: Default::default() });
     let sing = move |frames: &Frames, renderer: &mut Renderer| {
         let envelope = &frames.envelope;
-        let score = Score { settings: &settings, parts: &conductor.parts, envelope, target: envelope, wet_share: 1.0 };
+        let score = Score {
+            settings: &settings,
+            parts: &conductor.parts,
+            envelope,
+            target: envelope,
+            wet_share: 1.0,
+        };
         renderer.begin_frame(0.0);
         choir.sing(&frames.analysis, &score, renderer);
     };
@@ -68,6 +74,7 @@ fn overlap_add(bencher: Bencher, mode: &Mode) {
 
 #[divan::bench(args = Mode::ALL, sample_count = 20)]
 fn whole_engine_for_two_seconds(bencher: Bencher, mode: &Mode) {
-    let (mut engine, input) = (Engine::new(RATE_HZ, 2, &settings(*mode)).expect("the rate is in range"), vowel());
+    let (mut engine, input) =
+        (Engine::new(RATE_HZ, 2, &settings(*mode)).expect("the rate is in range"), vowel());
     bencher.with_inputs(|| input.clone()).bench_local_refs(|channels| engine.process(channels));
 }

@@ -54,9 +54,12 @@ fn design(mode: Mode) -> Design {
             transform_ms: 100.0,
         },
         // Its harmonics are copies of one tone's spectrum, so it has one window.
-        Mode::Resynth => {
-            Design { shortest_rise_ms: 25.0, longest_rise_ms: 25.0, transform_ms: 42.5, ..design(Mode::Voice) }
-        }
+        Mode::Resynth => Design {
+            shortest_rise_ms: 25.0,
+            longest_rise_ms: 25.0,
+            transform_ms: 42.5,
+            ..design(Mode::Voice)
+        },
     }
 }
 
@@ -172,7 +175,10 @@ impl Window {
         let energy = |window: &[f32]| window.iter().map(|weight| weight * weight).sum::<f32>();
         Self {
             rise,
-            lag: (0..).zip(&analysis).map(|(n, weight): (i32, _)| 0.5 * weight * (rise as f32 - n as f32)).sum(),
+            lag: (0..)
+                .zip(&analysis)
+                .map(|(n, weight): (i32, _)| 0.5 * weight * (rise as f32 - n as f32))
+                .sum(),
             sine_energy: 0.25 * fft_size as f32 * energy(&analysis),
             noise_gain: (hop as f32 / (fft_size as f32 * energy(&analysis) * energy(&synthesis))).sqrt(),
             analysis,

@@ -48,7 +48,7 @@ impl Shifter {
             mode,
             cues: Cues::new(&framing, cue),
             estimators: Estimators::new(planner, grid),
-            follower: Follower::new(&framing, grid),
+            follower: Follower::new(mode, &framing, grid),
             sidechain: Sidechain::new(planner, mode, framing, sidechain),
             shaper: Shaper::new(grid),
             conductor: Conductor::default(),
@@ -157,8 +157,7 @@ impl Shifter {
         out.sidechain_active = self.sidechain.is_sounding(sidechain);
         let parts = &self.conductor.parts;
         let warp = choir::warp_for(choir::leading(parts), &self.cues.current.settings, &self.analysis);
-        out.transition_unit_hz =
-            warp.pitch_ratio * self.analysis.peak_spacing() * self.framing.bin_hz();
+        out.transition_unit_hz = warp.pitch_ratio * self.analysis.peak_spacing() * self.framing.bin_hz();
         if self.analysis.silent {
             return;
         }
@@ -168,7 +167,7 @@ impl Shifter {
         display::draw_spectrum(&self.framing, output, &mut out.output_db);
         display::draw_curve(&self.framing, |bin| self.follower.envelope.level_at(bin), &mut out.envelope_db);
         let shaped = self.shaper.target(&self.follower.envelope);
-let target = |bin: f32| shaped.level_at(warp.read_at(bin / warp.pitch_ratio));
+        let target = |bin: f32| shaped.level_at(warp.read_at(bin / warp.pitch_ratio));
         display::draw_curve(&self.framing, target, &mut out.target_db);
 
         out.pitch_hz = self.analysis.pitch_hz();

@@ -22,7 +22,7 @@ pub struct Sidechain {
 
 impl Sidechain {
     pub fn new(planner: &mut Planner, mode: Mode, framing: Framing, input: &Input) -> Self {
-        let follower = Follower::new(&framing, Grid::new(&framing));
+        let follower = Follower::new(mode, &framing, Grid::new(&framing));
         Self { follower, presence: 0.0, analysis: Analysis::new(planner, mode, framing, input) }
     }
 

@@ -8,17 +8,23 @@ fn csv_and_json_give_the_same_pitch_and_envelope() {
     folder.succeed("analyze in.wav frames.json --estimator lpc");
     let json: serde_json::Value = serde_json::from_slice(&folder.bytes("frames.json")).unwrap();
     let csv = String::from_utf8(folder.run("analyze in.wav --estimator lpc").stdout).unwrap();
-    let (rows, frames) = (csv.lines().map(|line| line.split(',').collect::<Vec<_>>()).collect::<Vec<_>>(), json["frames"].as_array().unwrap());
+    let (rows, frames) = (
+        csv.lines().map(|line| line.split(',').collect::<Vec<_>>()).collect::<Vec<_>>(),
+        json["frames"].as_array().unwrap(),
+    );
     assert_eq!(rows[0][..5], ["time_s", "pitch_hz", "voiced", "hnr_db", "flatness"]);
     assert!(rows.len() == frames.len() + 1 && rows.iter().all(|row| row.len() == rows[0].len()));
 
     let (frame, row) = (&frames[frames.len() / 2], &rows[frames.len() / 2 + 1]);
     let number = |value: &serde_json::Value| value.as_f64().unwrap() as f32;
-    assert!((number(&frame["time_s"]) - 0.5).abs() < 0.01 && (number(&frame["pitch_hz"]) - PITCH_HZ).abs() < 0.2);
+    assert!(
+        (number(&frame["time_s"]) - 0.5).abs() < 0.01 && (number(&frame["pitch_hz"]) - PITCH_HZ).abs() < 0.2
+    );
     assert!(frame["voiced"] == true && number(&frame["hnr_db"]) > 20.0 && number(&frame["flatness"]) < 0.1);
     assert_eq!(row[1], frame["pitch_hz"].to_string());
     let levels = frame["envelope_db"].as_array().unwrap();
-    let highest = (0..levels.len()).max_by(|&a, &b| number(&levels[a]).total_cmp(&number(&levels[b]))).unwrap();
+    let highest =
+        (0..levels.len()).max_by(|&a, &b| number(&levels[a]).total_cmp(&number(&levels[b]))).unwrap();
     assert!((number(&json["envelope_hz"][highest]) - Tract::A.formants_hz[0]).abs() < 100.0);
     assert_eq!(row[row.len() - levels.len() + highest], levels[highest].to_string());
 }
@@ -28,7 +34,8 @@ fn a_plot_draws_each_chosen_estimator() {
     let folder = Folder::new();
     let has_whispers_colour = |estimators: &str| {
         folder.succeed(&format!("analyze in.wav -f --plot frame.png --at 0.5 --estimator {estimators}"));
-        let mut image = png::Decoder::new(std::io::Cursor::new(folder.bytes("frame.png"))).read_info().unwrap();
+        let mut image =
+            png::Decoder::new(std::io::Cursor::new(folder.bytes("frame.png"))).read_info().unwrap();
         let mut pixels = vec![0; image.output_buffer_size().unwrap()];
         image.next_frame(&mut pixels).unwrap();
         pixels.chunks(3).filter(|pixel| *pixel == [213, 94, 0]).count() > 1000

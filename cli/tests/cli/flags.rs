@@ -30,9 +30,16 @@ fn the_released_flags_and_values_are_all_accepted() {
 fn values_are_read_as_people_type_them() {
     let folder = Folder::new();
     folder.succeed("in.wav plain.wav --transpose 7 --formant=-3.5 --mix 50 --mode live --estimator whisper");
-    folder.succeed("in.wav typed.wav --transpose +7st --formant -3.5 --mix 50% --mode LIVE --estimator WHISPER");
+    folder.succeed(
+        "in.wav typed.wav --transpose +7st --formant -3.5 --mix 50% --mode LIVE --estimator WHISPER",
+    );
     assert!(folder.bytes("plain.wav") == folder.bytes("typed.wav"));
-    for (flag, cause) in [("--transpose 25", "24"), ("--transpose nan", "transpose"), ("--mode loud", "Music"), ("--midi harmony", "--midi-file")] {
+    for (flag, cause) in [
+        ("--transpose 25", "24"),
+        ("--transpose nan", "transpose"),
+        ("--mode loud", "Music"),
+        ("--midi harmony", "--midi-file"),
+    ] {
         folder.refuse(&format!("in.wav out.wav {flag}"), cause);
     }
     folder.refuse("in.wav out.mp3", "WAV or FLAC");
@@ -63,7 +70,10 @@ fn a_midi_file_is_played_at_its_tempo() {
     let folder = Folder::new();
     // At 240 beats a minute: E3 for two beats, then C4 for two.
     let track = b"\x00\xff\x51\x03\x03\xd0\x90\x00\x90\x34\x7f\x40\x80\x34\x00\x00\x90\x3c\x7f\x40\x80\x3c\x00\x00\xff\x2f\x00";
-    folder.put("tune.mid", [&b"MThd\0\0\0\x06\0\0\0\x01\0\x20MTrk\0\0\0"[..], &[track.len() as u8], track].concat());
+    folder.put(
+        "tune.mid",
+        [&b"MThd\0\0\0\x06\0\0\0\x01\0\x20MTrk\0\0\0"[..], &[track.len() as u8], track].concat(),
+    );
     folder.succeed("in.wav out.wav --midi-file tune.mid");
     let samples = folder.read_wav("out.wav").1;
     for (span, hz) in [(1600..7500, 164.81), (8500..15_000, 261.63)] {
@@ -91,7 +101,9 @@ fn several_inputs_go_to_a_folder_and_one_failure_spares_the_rest() {
     assert!(output.status.code() == Some(1) && String::from_utf8_lossy(&output.stderr).contains("bad.wav"));
     folder.succeed("in.wav alone.wav --transpose 2");
     assert!(folder.bytes("out/in.wav") == folder.bytes("alone.wav"));
-    assert!(folder.bytes("out/b.wav").starts_with(b"RIFF") && folder.bytes("out/c.flac").starts_with(b"fLaC"));
+    assert!(
+        folder.bytes("out/b.wav").starts_with(b"RIFF") && folder.bytes("out/c.flac").starts_with(b"fLaC")
+    );
     folder.put("in.mp3", fixture("tone.mp3"));
     folder.refuse("in.wav in.mp3 --out-dir other", "both");
 }
@@ -99,7 +111,12 @@ fn several_inputs_go_to_a_folder_and_one_failure_spares_the_rest() {
 #[test]
 fn help_and_completions_know_the_controls() {
     let folder = Folder::new();
-    for (arguments, wanted) in [("--help", "Examples:"), ("--help", "--retune-time"), ("completions bash", "true-envelope"), ("presets", "Hard Tune")] {
+    for (arguments, wanted) in [
+        ("--help", "Examples:"),
+        ("--help", "--retune-time"),
+        ("completions bash", "true-envelope"),
+        ("presets", "Hard Tune"),
+    ] {
         assert!(String::from_utf8(folder.run(arguments).stdout).unwrap().contains(wanted), "{arguments}");
     }
 }

@@ -28,7 +28,10 @@ fn every_format_decodes_in_time_whatever_it_is_called() {
         assert_eq!(folder.succeed("MISNAMED.WAV out.wav --force"), "", "{name}");
         let (spec, samples) = folder.read_wav("out.wav");
         assert!((tone.len()..=tone.len() + padding).contains(&samples.len()), "{name}: {}", samples.len());
-        assert!(spec.sample_rate == RATE && difference_db(&samples[..tone.len()], &tone) < error_db, "{name}");
+        assert!(
+            spec.sample_rate == RATE && difference_db(&samples[..tone.len()], &tone) < error_db,
+            "{name}"
+        );
     }
 }
 
@@ -40,13 +43,17 @@ fn the_output_keeps_the_inputs_shape_and_is_exact_when_nothing_changes() {
         folder.succeed(&format!("six.wav first.wav -f --sample-format {format}"));
         folder.succeed("first.wav second.wav -f");
         folder.succeed("first.wav shifted.wav -f --transpose 3");
-        let [first, second, shifted] = ["first.wav", "second.wav", "shifted.wav"].map(|name| folder.bytes(name));
+        let [first, second, shifted] =
+            ["first.wav", "second.wav", "shifted.wav"].map(|name| folder.bytes(name));
         assert!(first == second && first != shifted, "{format}");
         assert!(first.len() == shifted.len() && first[..68] == shifted[..68], "{format}");
     }
     folder.succeed("six.wav six.FLAC");
     folder.succeed("six.FLAC back.wav");
-    assert!(folder.bytes("six.FLAC").starts_with(b"fLaC") && folder.read_wav("back.wav") == folder.read_wav("six.wav"));
+    assert!(
+        folder.bytes("six.FLAC").starts_with(b"fLaC")
+            && folder.read_wav("back.wav") == folder.read_wav("six.wav")
+    );
 }
 
 #[test]
@@ -63,7 +70,8 @@ fn changed_integers_are_dithered_and_clipping_is_reported() {
     // Under half a step, it would round to silence.
     folder.write_wav("faint.wav", RATE, 1, &sine(1000.0, 5.0 / 32_768.0, 1.0, RATE as f32));
     folder.succeed("faint.wav fainter.wav --output -24");
-    let kept_db = folder.spectrum("fainter.wav").partial_near(1000.0).1 - folder.spectrum("faint.wav").partial_near(1000.0).1;
+    let kept_db = folder.spectrum("fainter.wav").partial_near(1000.0).1
+        - folder.spectrum("faint.wav").partial_near(1000.0).1;
     assert!((kept_db + 24.0).abs() < 1.0, "{kept_db}");
 
     assert!(folder.succeed("in.wav loud.wav --output 20").contains("clipped"));
@@ -90,7 +98,8 @@ fn pipes_carry_streams_of_unknown_length() {
     stream[4..8].fill(0xff);
     stream[40..44].fill(0xff);
     for arguments in ["- - --transpose 5 --format flac", "- -"] {
-        let mut child = folder.command(arguments).stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
+        let mut child =
+            folder.command(arguments).stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
         let mut input = child.stdin.take().unwrap();
         let feeder = std::thread::spawn(move || input.write_all(&stream));
         stream = child.wait_with_output().unwrap().stdout;
@@ -109,7 +118,15 @@ fn what_cannot_be_read_is_named() {
     folder.put("empty.wav", "");
     folder.write_wav("slow.wav", 4000, 1, &[0.0; 100]);
     folder.write_wav("wide.wav", RATE, 9, &[0.0; 90]);
-    for (name, cause) in [("a.opus", "Opus"), ("text.wav", "not an audio file"), ("empty.wav", "empty"), ("slow.wav", "4000"), ("wide.wav", "9"), ("missing.wav", "missing.wav"), (".", "folder")] {
+    for (name, cause) in [
+        ("a.opus", "Opus"),
+        ("text.wav", "not an audio file"),
+        ("empty.wav", "empty"),
+        ("slow.wav", "4000"),
+        ("wide.wav", "9"),
+        ("missing.wav", "missing.wav"),
+        (".", "folder"),
+    ] {
         folder.refuse(&format!("{name} out.wav"), cause);
     }
 }
@@ -128,6 +145,9 @@ fn damaged_files_are_read_or_refused_and_never_crash() {
         folder.put("damaged", bytes);
         let output = folder.run("damaged out.wav -f --transpose 1");
         let message = String::from_utf8_lossy(&output.stderr);
-        assert!(output.status.success() || (output.status.code() == Some(1) && message.starts_with("error: ")), "case {case}: {message}");
+        assert!(
+            output.status.success() || (output.status.code() == Some(1) && message.starts_with("error: ")),
+            "case {case}: {message}"
+        );
     }
 }

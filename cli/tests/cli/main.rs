@@ -38,14 +38,22 @@ impl Folder {
     }
 
     fn names(&self) -> Vec<String> {
-        let mut names: Vec<_> = fs::read_dir(&self.0).unwrap().map(|entry| entry.unwrap().file_name().into_string().unwrap()).collect();
+        let mut names: Vec<_> = fs::read_dir(&self.0)
+            .unwrap()
+            .map(|entry| entry.unwrap().file_name().into_string().unwrap())
+            .collect();
         names.sort();
         names
     }
 
     /// As 16-bit samples.
     fn write_wav(&self, name: &str, sample_rate: u32, channels: u16, interleaved: &[f32]) {
-        let spec = hound::WavSpec { channels, sample_rate, bits_per_sample: 16, sample_format: hound::SampleFormat::Int };
+        let spec = hound::WavSpec {
+            channels,
+            sample_rate,
+            bits_per_sample: 16,
+            sample_format: hound::SampleFormat::Int,
+        };
         let mut writer = hound::WavWriter::create(self.path(name), spec).unwrap();
         interleaved.iter().for_each(|sample| writer.write_sample((sample * 32_768.0) as i16).unwrap());
     }
@@ -55,7 +63,9 @@ impl Folder {
         let (spec, full_scale) = (reader.spec(), 2f32.powi(i32::from(reader.spec().bits_per_sample) - 1));
         let samples = match spec.sample_format {
             hound::SampleFormat::Float => reader.into_samples().map(Result::unwrap).collect(),
-            hound::SampleFormat::Int => reader.into_samples::<i32>().map(|sample| sample.unwrap() as f32 / full_scale).collect(),
+            hound::SampleFormat::Int => {
+                reader.into_samples::<i32>().map(|sample| sample.unwrap() as f32 / full_scale).collect()
+            }
         };
         (spec, samples)
     }
@@ -87,7 +97,10 @@ impl Folder {
     fn refuse(&self, arguments: &str, cause: &str) {
         let (before, output) = (self.names(), self.run(arguments));
         let message = String::from_utf8(output.stderr).unwrap();
-        assert!(matches!(output.status.code(), Some(1 | 2)) && message.contains(cause), "{arguments}: {message}");
+        assert!(
+            matches!(output.status.code(), Some(1 | 2)) && message.contains(cause),
+            "{arguments}: {message}"
+        );
         assert_eq!(self.names(), before, "{arguments}");
     }
 }

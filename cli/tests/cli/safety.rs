@@ -29,8 +29,14 @@ mod unix {
         for name in ["out.wav", "out.flac"] {
             folder.put(name, "precious");
             let script = format!("ulimit -f 4; exec \"$0\" in.wav {name} --force --transpose 1");
-            let output = Command::new("sh").args(["-c", &script, env!("CARGO_BIN_EXE_timbrel")]).current_dir(&folder.0).output().unwrap();
-            assert!(String::from_utf8_lossy(&output.stderr).starts_with(&format!("error: cannot write {name}")));
+            let output = Command::new("sh")
+                .args(["-c", &script, env!("CARGO_BIN_EXE_timbrel")])
+                .current_dir(&folder.0)
+                .output()
+                .unwrap();
+            assert!(
+                String::from_utf8_lossy(&output.stderr).starts_with(&format!("error: cannot write {name}"))
+            );
             assert_eq!((output.status.code(), folder.bytes(name)), (Some(1), b"precious".to_vec()));
         }
         assert_eq!(folder.names(), ["in.wav", "out.flac", "out.wav"]);
@@ -38,7 +44,8 @@ mod unix {
 
     /// A run that has been sent the header of an endless stream.
     fn endless(folder: &Folder, arguments: &str) -> (Child, ChildStdin) {
-        let mut child = folder.command(arguments).stdin(Stdio::piped()).stdout(Stdio::null()).spawn().unwrap();
+        let mut child =
+            folder.command(arguments).stdin(Stdio::piped()).stdout(Stdio::null()).spawn().unwrap();
         let mut input = child.stdin.take().unwrap();
         input.write_all(&[&folder.bytes("in.wav")[..40], &[0xff; 4]].concat()).unwrap();
         (child, input)

@@ -34,7 +34,8 @@ fn recorded(audio: &[f32]) -> Frames {
 
 /// A frame of every vowel at each of `pitches_hz`.
 fn vowels(pitches_hz: [f32; 3]) -> impl Iterator<Item = (Voice, Frames)> {
-    let voices = Tract::VOWELS.into_iter().flat_map(move |tract| pitches_hz.map(|hz| Voice::steady(tract, hz)));
+    let voices =
+        Tract::VOWELS.into_iter().flat_map(move |tract| pitches_hz.map(|hz| Voice::steady(tract, hz)));
     voices.map(|voice| (voice, recorded(&voice.render(SECONDS, RATE_HZ))))
 }
 
@@ -47,7 +48,10 @@ fn estimate(frames: &mut Frames, estimator: Estimator) -> usize {
 
 /// Hertz and dB of a curve on the grid, from `from_hz` to [`TOP_HZ`].
 fn compared(curve: &[f32], grid: Grid, from_hz: f32) -> impl Iterator<Item = (f32, f32)> {
-    let points = curve.iter().enumerate().map(move |(point, level)| (point as f32 * grid.step_hz(), DB_PER_NEPER * level));
+    let points = curve
+        .iter()
+        .enumerate()
+        .map(move |(point, level)| (point as f32 * grid.step_hz(), DB_PER_NEPER * level));
     points.filter(move |(hz, _)| (from_hz..TOP_HZ).contains(hz))
 }
 

@@ -23,7 +23,8 @@ fn errors_db(voice: Voice, frames: &mut Frames, scale: FrequencyScale, order: us
     method.picker.pick(&Observation::new(grid, &frames.analysis, 1.0, &mut level));
     frames.envelope.level.copy_from_slice(method.fit(order));
     let peaks = method.picker.points.iter().filter(|peak| peak.bin * grid.bin_hz < PEAKS_TOP_HZ);
-    let from_peaks = DB_PER_NEPER * mean(peaks.map(|peak| (peak.level - frames.envelope.level_at(peak.bin)).abs()));
+    let from_peaks =
+        DB_PER_NEPER * mean(peaks.map(|peak| (peak.level - frames.envelope.level_at(peak.bin)).abs()));
     [from_peaks, error_db(&frames.envelope.level, grid, voice)]
 }
 
@@ -34,7 +35,9 @@ pub fn report() {
     for (measure, title) in ["fitted peaks", "tract"].into_iter().enumerate() {
         heading(&format!("The discrete cepstrum's distance from the tenor's {title}, dB"), &columns);
         for (name, scale) in SCALES {
-            let errors = tenor.iter_mut().map(|(voice, frames)| ORDERS.map(|order| errors_db(*voice, frames, scale, order)[measure]));
+            let errors = tenor
+                .iter_mut()
+                .map(|(voice, frames)| ORDERS.map(|order| errors_db(*voice, frames, scale, order)[measure]));
             row(name, &means(errors));
         }
     }

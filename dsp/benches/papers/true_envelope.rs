@@ -4,7 +4,9 @@ use std::hint::black_box;
 use std::time::Instant;
 
 use timbrel_dsp::Estimator;
-use timbrel_dsp::internals::{CosineTransform, DB_PER_NEPER, Observation, TOLERANCE_DB, fill_valleys, hamming_lifter};
+use timbrel_dsp::internals::{
+    CosineTransform, DB_PER_NEPER, Observation, TOLERANCE_DB, fill_valleys, hamming_lifter,
+};
 use timbrel_signals::Voice;
 
 use crate::common::Frames;
@@ -25,7 +27,8 @@ struct Plain {
 
 impl Plain {
     fn new(frames: &mut Frames) -> Self {
-        let [level, lifter, cepstrum, target, curve] = std::array::from_fn(|_| vec![0.0; frames.grid.top_bin() + 1]);
+        let [level, lifter, cepstrum, target, curve] =
+            std::array::from_fn(|_| vec![0.0; frames.grid.top_bin() + 1]);
         let transform = CosineTransform::new(&mut frames.planner, frames.grid.top_bin());
         Self { transform, level, lifter, cepstrum, target, curve }
     }
@@ -63,7 +66,8 @@ fn best_micros(mut run: impl FnMut() -> usize) -> f32 {
 fn measure((voice, mut frames): (Voice, Frames)) -> [f32; 6] {
     let mut plain = Plain::new(&mut frames);
     let plain_us = best_micros(|| plain.estimate(&frames));
-    let [lpc_us, own_us] = [Estimator::Lpc, Estimator::TrueEnvelope].map(|each| best_micros(|| estimate(&mut frames, each)));
+    let [lpc_us, own_us] =
+        [Estimator::Lpc, Estimator::TrueEnvelope].map(|each| best_micros(|| estimate(&mut frames, each)));
     let iterations = [plain.estimate(&frames), estimate(&mut frames, Estimator::TrueEnvelope)];
     let gap = frames.envelope.level.iter().zip(plain.curve.iter().step_by(frames.grid.bins_per_step));
     let gap: Vec<f32> = gap.map(|(own, plain)| (own - plain).abs()).collect();
@@ -73,7 +77,15 @@ fn measure((voice, mut frames): (Voice, Frames)) -> [f32; 6] {
 }
 
 pub fn report() {
-    let columns = ["Singer", "Times faster", "Time over LPC's", "Gap, dB RMS", "Widest gap, dB", "Plain iterations", "Optimised"];
+    let columns = [
+        "Singer",
+        "Times faster",
+        "Time over LPC's",
+        "Gap, dB RMS",
+        "Widest gap, dB",
+        "Plain iterations",
+        "Optimised",
+    ];
     heading("The optimised true envelope against the plain iteration", &columns);
     for (singer, pitches_hz) in SINGERS {
         row(singer, &means(vowels(pitches_hz).map(measure)));

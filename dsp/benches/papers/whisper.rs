@@ -43,7 +43,8 @@ fn follow(voice: Voice, frames: &mut Frames, estimator: Estimator) -> [f32; 3] {
         let before = frames.envelope.level.clone();
         frames.advance();
         let iterations = estimate(frames, estimator);
-        let change: Vec<f32> = frames.envelope.level.iter().zip(before).map(|(now, before)| now - before).collect();
+        let change: Vec<f32> =
+            frames.envelope.level.iter().zip(before).map(|(now, before)| now - before).collect();
         let flicker_db = mean(compared(&change, frames.grid, voice.pitch_hz).map(|(_, db)| db * db)).sqrt();
         [error_db(&frames.envelope.level, frames.grid, voice), flicker_db, iterations as f32]
     }))
@@ -63,16 +64,30 @@ fn pitches(voice: Voice, frames: &mut Frames) -> [f32; 5] {
 }
 
 pub fn report() {
-    let sounds: [(&str, Sound); 4] = [("harmonic", harmonic), ("noisy", noisy), ("frequency-shifted", shifted), ("unpitched", unpitched)];
-    let voices = || SINGERS.iter().flat_map(|(_, pitches_hz)| Tract::VOWELS.map(|tract| Voice::steady(tract, pitches_hz[1])));
-    let columns = ["Spectrum", "Error, dB", "Flicker, dB", "Iterations", "True Envelope's error", "Its flicker"];
+    let sounds: [(&str, Sound); 4] =
+        [("harmonic", harmonic), ("noisy", noisy), ("frequency-shifted", shifted), ("unpitched", unpitched)];
+    let voices = || {
+        SINGERS
+            .iter()
+            .flat_map(|(_, pitches_hz)| Tract::VOWELS.map(|tract| Voice::steady(tract, pitches_hz[1])))
+    };
+    let columns =
+        ["Spectrum", "Error, dB", "Flicker, dB", "Iterations", "True Envelope's error", "Its flicker"];
     heading("WHISPER's envelope", &columns);
     for (name, sound) in sounds {
-        let [own, other] = [Estimator::Whisper, Estimator::TrueEnvelope]
-            .map(|estimator| means(voices().map(|voice| follow(voice, &mut recorded(&sound(voice)), estimator))));
+        let [own, other] = [Estimator::Whisper, Estimator::TrueEnvelope].map(|estimator| {
+            means(voices().map(|voice| follow(voice, &mut recorded(&sound(voice)), estimator)))
+        });
         row(name, &[&own[..], &other[..2]].concat());
     }
-    let columns = ["Spectrum", "Voiced, %", "Within 50 cents, %", "Tracker: voiced", "Tracker: within 50 cents", "Harmonicity"];
+    let columns = [
+        "Spectrum",
+        "Voiced, %",
+        "Within 50 cents, %",
+        "Tracker: voiced",
+        "Tracker: within 50 cents",
+        "Harmonicity",
+    ];
     heading("WHISPER's pitch", &columns);
     for (name, sound) in sounds {
         row(name, &means(voices().map(|voice| pitches(voice, &mut recorded(&sound(voice))))));

@@ -55,11 +55,13 @@ fn fit(frame: &Frame, tracked: f32) -> f32 {
             let stray = frame.frequency(frame.turn(bin), n * fitted) - n * fitted;
             let amplitude = power.sqrt();
             strongest = strongest.max(amplitude);
-            let weight = (amplitude - LEAKAGE * strongest).max(0.0) * (1.0 - (stray / (MAX_STRAY * fitted)).powi(2)).max(0.0);
+            let weight = (amplitude - LEAKAGE * strongest).max(0.0)
+                * (1.0 - (stray / (MAX_STRAY * fitted)).powi(2)).max(0.0);
             moment += weight * n * stray;
             total += weight * n * n;
         }
-        fitted = (fitted + moment / total).max(tracked * (1.0 - MAX_CHANGE)).min(tracked * (1.0 + MAX_CHANGE));
+        fitted =
+            (fitted + moment / total).max(tracked * (1.0 - MAX_CHANGE)).min(tracked * (1.0 + MAX_CHANGE));
     }
     fitted
 }

@@ -5,8 +5,8 @@ use std::ops::Range;
 use realfft::num_complex::Complex32;
 
 use super::{Frame, Fundamental};
-use crate::spectrum::cross;
 use crate::math::{fast, vector, vectorised};
+use crate::spectrum::cross;
 
 /// Hiss is judged on what lies above this; below it, dense chords look like noise too.
 const TREBLE_HZ: f32 = 2000.0;
@@ -34,7 +34,8 @@ pub fn hiss_edge(frame: &Frame, fundamental: Option<Fundamental>, was_hiss: bool
     let bin_of = |hz: f32| ((hz / bin_hz) as usize).min(frame.power.len());
     let treble = bin_of(TREBLE_HZ.max(edge_hz))..bin_of(TOP_HZ);
     let bass_energy = vector::sum(&frame.power[..treble.start]);
-    let (energy, log_flatness) = texture(&frame.power[treble.clone()], &frame.level[treble.clone()], bin_of(BAND_HZ));
+    let (energy, log_flatness) =
+        texture(&frame.power[treble.clone()], &frame.level[treble.clone()], bin_of(BAND_HZ));
     let share = if was_hiss { HISS_SHARE * RELEASE } else { HISS_SHARE };
     let noisy = energy > share * (energy + bass_energy) && log_flatness > TONAL_LOG_FLATNESS;
     let pulsed = |fundamental: Fundamental| pulsation(frame, treble, fundamental.spacing) > PULSED;

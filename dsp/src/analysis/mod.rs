@@ -53,7 +53,7 @@ impl Analysis {
             attacks: Attacks::new(framing.bins()),
             hiss_edge: None,
             tracker: PitchTracker::new(input.low_band.rate_hz),
-solo: Solo::default(),
+            solo: Solo::default(),
         }
     }
 
@@ -86,7 +86,8 @@ solo: Solo::default(),
         self.windows.follow(self.pitch.hz);
         self.frame.advance(&input.channels, self.windows.current());
         let lag = self.windows.current().lag;
-        self.fundamental = self.pitch.hz.map(|hz| Fundamental::refine(&self.frame, hz, lag, self.fundamental));
+        self.fundamental =
+            self.pitch.hz.map(|hz| Fundamental::refine(&self.frame, hz, lag, self.fundamental));
         if let Some(fundamental) = self.fundamental {
             self.solo.follow(&self.frame, fundamental.spacing, self.pitch.clarity);
         }

@@ -31,6 +31,8 @@ const CONTINUITY_OCTAVES: f32 = 0.15;
 const VOICED_CLARITY: f32 = 0.55;
 /// The clarity under which it ends: lower, because every change of method costs a little.
 const UNVOICED_CLARITY: f32 = 0.45;
+/// A burst through a formant looks like a high voice for about this long, so a new pitch must repeat for longer.
+const RINGING_S: f32 = 0.006;
 
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Pitch {
@@ -73,9 +75,17 @@ impl PitchTracker {
         let skipped = low_band.samples_since(age).saturating_sub(reach);
         measure(low_band, skipped, self.compared, &mut self.energy, &mut self.similarity);
         let (period, clarity) = self.best_period();
+        let goes_on = self.last.hz.is_some_and(|hz| is_near(period, self.rate_hz / hz));
         let needed = if self.last.hz.is_some() { UNVOICED_CLARITY } else { VOICED_CLARITY };
-        self.last = Pitch { hz: (clarity > needed).then(|| self.rate_hz / period), clarity };
+        let voiced = clarity > needed && (goes_on || self.lasting_clarity(period) > UNVOICED_CLARITY);
+        self.last = Pitch { hz: voiced.then(|| self.rate_hz / period), clarity };
         self.last
+    }
+
+    /// The similarity at the first multiple of `period` that outlasts a resonance.
+    fn lasting_clarity(&self, period: f32) -> f32 {
+        let lag = (period * (RINGING_S * self.rate_hz / period).ceil()) as usize;
+        self.similarity.iter().skip(lag).take(2).copied().fold(0.0, f32::max)
     }
 
     fn best_period(&self) -> (f32, f32) {
@@ -91,8 +101,7 @@ impl PitchTracker {
             if centre > 0.0 && centre > left && centre >= right {
                 let (offset, height) = vertex(left, centre, right);
                 let period = lag as f32 + offset;
-                let continued =
-                    last_period.is_some_and(|last| (period / last).log2().abs() < CONTINUITY_OCTAVES);
+                let continued = last_period.is_some_and(|last| is_near(period, last));
                 let doubt = (DOUBT_BONUS * (1.0 - height)).min(MAX_DOUBT_BONUS);
                 let bonus = if continued { CONTINUITY_BONUS + doubt } else { 0.0 };
                 let merit = height - octave_cost * period.log2() + bonus;
@@ -104,6 +113,10 @@ impl PitchTracker {
         // Above the range, a multiple of the period would pass for it.
         if self.rate_hz / best.0 > HIGHEST_HZ { (1.0, 0.0) } else { best }
     }
+}
+
+fn is_near(period: f32, other: f32) -> bool {
+    (period / other).log2().abs() < CONTINUITY_OCTAVES
 }
 
 vectorised! {

@@ -39,9 +39,12 @@ impl Default for Solo {
 impl Solo {
     /// Takes in a frame with a period. `spacing` is its fundamental in bins.
     pub fn follow(&mut self, frame: &Frame, spacing: f32, clarity: f32) {
-        let amplitude = |n: usize| frame.power.get(((n + 1) as f32 * spacing + 0.5) as usize).map_or(0.0, |power| power.sqrt());
+        let amplitude = |n: usize| {
+            frame.power.get(((n + 1) as f32 * spacing + 0.5) as usize).map_or(0.0, |power| power.sqrt())
+        };
         let amplitudes = std::array::from_fn(amplitude);
-        let (power, share) = (vector::dot(&amplitudes, &amplitudes), glide_share(frame.framing.hop_s(), MEMORY_S));
+        let (power, share) =
+            (vector::dot(&amplitudes, &amplitudes), glide_share(frame.framing.hop_s(), MEMORY_S));
         self.power += share * (power - self.power);
         // The faint end of a note is unclear in any voice, and counts for little.
         let weight = fast::min(power / self.power, 1.0);

@@ -1,4 +1,4 @@
-//! All-pole models `G / A(z)`, with `A(z) = 1 + a[1] z⁻¹ + …`, and their conversion to and from the
+//! All-pole models `G / A(z)`, with `A(z) = 1 + a[1] z⁻¹ + …`, and their conversion to the
 //! cepstrum (Röbel's lecture, eq. 81 to 84). In double precision: the equations are ill-conditioned.
 
 use super::Grid;
@@ -56,17 +56,6 @@ pub fn to_cepstrum(a: &[f64], gain: f64, weighted: &mut [f64], cepstrum: &mut [f
     }
 }
 
-/// The inverse of [`to_cepstrum`], to the order that `a` has room for (eq. 82). Any cepstrum gives
-/// a minimum-phase model. Returns the gain.
-pub fn from_cepstrum(cepstrum: &[f32], a: &mut [f64]) -> f64 {
-    a[0] = 1.0;
-    for n in 1..a.len() {
-        let sum: f64 = (1..=n).map(|k| 2.0 * k as f64 * f64::from(cepstrum[k]) * a[n - k]).sum();
-        a[n] = -sum / n as f64;
-    }
-    f64::from(cepstrum[0]).exp()
-}
-
 #[inline(always)]
 pub fn dot(a: &[f64], b: &[f64]) -> f64 {
     let len = a.len().min(b.len());
@@ -83,6 +72,17 @@ mod tests {
     use super::*;
 
     const MODEL: [f64; 5] = [1.0, -1.6, 1.39, -0.76, 0.36];
+
+    /// The inverse of [`to_cepstrum`], to the order that `a` has room for (eq. 82). Any cepstrum gives
+    /// a minimum-phase model. Returns the gain.
+    fn from_cepstrum(cepstrum: &[f32], a: &mut [f64]) -> f64 {
+        a[0] = 1.0;
+        for n in 1..a.len() {
+            let sum: f64 = (1..=n).map(|k| 2.0 * k as f64 * f64::from(cepstrum[k]) * a[n - k]).sum();
+            a[n] = -sum / n as f64;
+        }
+        f64::from(cepstrum[0]).exp()
+    }
 
     fn level(omega: f64) -> f64 {
         let part =

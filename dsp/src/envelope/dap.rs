@@ -21,10 +21,12 @@ const LEAST_GAIN: f32 = 0.0005;
 /// The share of the full update that is taken: the whole of it can oscillate.
 const STEP: f32 = 0.6;
 /// Peaks are raised to this share of the highest's power (-80 dB), so that no poles are spent on silence.
-const FLOOR: f32 = 0.00000001;
+const FLOOR: f32 = 1e-8;
 /// Points between the harmonics, on the line that joins them, count this much. Without them a high
 /// voice has fewer peaks than the model has poles, and the spare poles ring in the gaps.
-const GAP_WEIGHT: f32 = 0.1;
+const GAP_WEIGHT: f32 = 0.4;
+/// Added to `|A|²`, it keeps a pole between two peaks from rising more than 10 dB over the highest.
+const LEAST_DAMPING: f32 = 0.1;
 
 pub struct Dap {
     picker: PeakPicker,
@@ -114,7 +116,7 @@ impl Dap {
         }
         self.transform.to_minimum_phase(&cepstrum[..a.len()], &mut self.curve, &mut self.phase);
         for (re, im) in self.curve.iter_mut().zip(&self.phase) {
-            *re = level - 0.5 * fast::ln(*re * *re + im * im + 0.1);
+            *re = level - 0.5 * fast::ln(*re * *re + im * im + LEAST_DAMPING);
         }
         self.transform.to_cepstrum(&self.curve, cepstrum);
     }

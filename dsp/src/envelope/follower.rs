@@ -1,10 +1,10 @@
 //! Follows one signal's envelope through time.
 
 use super::{Envelope, Estimators, Grid};
-use crate::Settings;
 use crate::analysis::Analysis;
 use crate::framing::Framing;
 use crate::math::{glide_share, vector};
+use crate::{Mode, Settings};
 
 /// A vocal tract moves little in this time, so hops in between need no estimate of their own.
 const INTERVAL_S: f32 = 0.0107;
@@ -29,13 +29,16 @@ pub struct Follower {
 }
 
 impl Follower {
-    pub fn new(framing: &Framing, grid: Grid) -> Self {
+    pub fn new(mode: Mode, framing: &Framing, grid: Grid) -> Self {
+        // In Resynth the envelope is the sound itself, not a correction to it, so it may not lag.
+        let (interval_s, level_glide_s) =
+            if mode == Mode::Resynth { (0.0, 0.0) } else { (INTERVAL_S, LEVEL_GLIDE_S) };
         Self {
             envelope: Envelope::new(grid),
             estimate: Envelope::new(grid),
-            hops_per_estimate: ((INTERVAL_S / framing.hop_s()).round() as usize).max(1),
+            hops_per_estimate: ((interval_s / framing.hop_s()).round() as usize).max(1),
             hops_until_estimate: 0,
-            level_share: glide_share(framing.hop_s(), LEVEL_GLIDE_S),
+            level_share: glide_share(framing.hop_s(), level_glide_s),
             phase_share: glide_share(framing.hop_s(), PHASE_GLIDE_S),
             energy: 0.0,
             voiced: false,

@@ -15,7 +15,7 @@ const HAMMING_LENGTH: f32 = 1.66;
 /// Points of the sub-sampled spectrum for each unit of order: the paper's transform of 8 times it.
 const STEPS_PER_ORDER: f32 = 4.0;
 /// The step of eq. 5 is exact only for a comb of impulses, and overshoots on anything else.
-const MAX_STEP: f32 = 3.0;
+const MAX_STEP: f32 = 1.5;
 /// Bounds the work; what is left by then is a few narrow peaks.
 const MAX_ITERATIONS: usize = 8;
 /// Transforms halve in size down to this.

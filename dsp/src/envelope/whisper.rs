@@ -18,8 +18,8 @@ const DECADE_HEIGHT: f32 = 2.0 / 7.0;
 const FIRST_PERIOD_HZ: f32 = 93.75;
 /// The paper expects six or seven; this bounds the work.
 const MAX_ITERATIONS: usize = 16;
-/// The highest peak is brought to this log level first, so that the result does not depend on the input's level.
-const PEAK_LEVEL: f32 = 0.0;
+/// The highest peak is at 1, and a pull meant for a weak peak may not lift the curve over 3 dB past it.
+const CEILING: f32 = 1.0 + 0.15 * DECADE_HEIGHT;
 /// A frame is voiced when the histogram's main peak holds this share of its weight, over what noise gives.
 const VOICED_SHARE: f32 = 0.5;
 /// Gaps this near to the main one, as a share of it, belong to its peak.
@@ -95,7 +95,8 @@ impl Whisper {
 
 impl Method for Whisper {
     fn estimate(&mut self, observation: &Observation, cepstrum: &mut [f32]) -> usize {
-        let offset = PEAK_LEVEL - vector::largest(observation.level);
+        // With the highest peak at full scale, the result does not depend on the input's level.
+        let offset = -vector::largest(observation.level);
         to_scale(observation.level, offset, &mut self.spectrum);
         self.curve.copy_from_slice(&self.spectrum);
         let peak_count = find_maxima(&self.spectrum, &mut self.peaks).len();
@@ -133,28 +134,30 @@ fn smooth(curve: &mut [f32], spectrum: &[f32], pole: f32) {
 }
 
 /// Scales the curve up to each peak that stands over it, by a factor that is interpolated between
-/// them. The paper leaves the ends open; they take the factor of the nearest such peak.
+/// them. The paper leaves the ends open. Any factor there would compound from pass to pass, so they have none.
 fn pull(curve: &mut [f32], spectrum: &[f32], peaks: &[u32]) {
-    let (mut start, mut start_factor) = (0, None);
+    let (mut start, mut from) = (0, 1.0);
+    let mut ramp_to = |curve: &mut [f32], end: usize, factor: f32| {
+        let slope = (factor - from) / (end - start) as f32;
+        for (step, value) in (0..).zip(&mut curve[start..end]) {
+            *value = fast::min(*value * (from + slope * step as f32), CEILING);
+        }
+        (start, from) = (end, factor);
+    };
     for peak in peaks.iter().map(|&bin| bin as usize) {
         if spectrum[peak] > curve[peak] {
-            let factor = spectrum[peak] / curve[peak];
-            let from = start_factor.replace(factor).unwrap_or(factor);
-            let slope = (factor - from) / (peak - start) as f32;
-            (0..)
-                .zip(&mut curve[start..peak])
-                .for_each(|(step, value): (i32, _)| *value *= from + slope * step as f32);
-            start = peak;
+            ramp_to(curve, peak, spectrum[peak] / curve[peak]);
         }
     }
-    curve[start..].iter_mut().for_each(|value| *value *= start_factor.unwrap_or(1.0));
+    ramp_to(curve, spectrum.len(), 1.0);
 }
 
+/// The end of a plateau counts, since the fundamental is one.
 fn find_maxima<'a>(curve: &[f32], room: &'a mut [u32]) -> &'a [u32] {
     let mut count = 0;
     for (bin, around) in (1..).zip(curve.windows(3)) {
         room[count] = bin;
-        count += usize::from((around[1] > around[0]) & (around[1] > around[2]));
+        count += usize::from((around[1] >= around[0]) & (around[1] > around[2]));
     }
     &room[..count]
 }

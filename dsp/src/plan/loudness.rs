@@ -75,11 +75,17 @@ impl Loudness {
         for batch in plan.regions().chunks(LANES) {
             let [mut energies, mut levels] = [[0.0; LANES]; 2];
             for ((energy, level), region) in energies.iter_mut().zip(&mut levels).zip(batch) {
-                let bin = fast::nearest_index(fast::clamp((region.low + region.high) * per_output_bin, 0.0, last_bin));
-                *energy = self.weights[bin] * energy_between(region.low - region.offset, region.high - region.offset);
+                let bin = fast::nearest_index(fast::clamp(
+                    (region.low + region.high) * per_output_bin,
+                    0.0,
+                    last_bin,
+                ));
+                *energy = self.weights[bin]
+                    * energy_between(region.low - region.offset, region.high - region.offset);
                 *level = region.level;
             }
-            total += vector::sum(&lanes(|i| energies[i] * fast::exp(2.0 * fast::max(levels[i], INAUDIBLE_LEVEL))));
+            total +=
+                vector::sum(&lanes(|i| energies[i] * fast::exp(2.0 * fast::max(levels[i], INAUDIBLE_LEVEL))));
         }
         total
     }

@@ -106,7 +106,11 @@ impl Scene<'_> {
         let shaped = self.target.level_at(source);
         let moved = fast::clamp(self.target.level_at(read) - shaped, -MAX_LEVEL_CHANGE, MAX_LEVEL_CHANGE);
         // Without Contrast and Morph, the target is the envelope itself.
-        if std::ptr::eq(self.target, self.envelope) { moved } else { moved + shaped - self.envelope.level_at(source) }
+        if std::ptr::eq(self.target, self.envelope) {
+            moved
+        } else {
+            moved + shaped - self.envelope.level_at(source)
+        }
     }
 
     fn nyquist(&self) -> f32 {

@@ -75,8 +75,7 @@ impl PeakShifter {
         let width = (high - low) / tiles;
         let bin = peak.bin as f32;
         // A wider spectrum holds more energy, which the last term takes out.
-        let level =
-            scene.level_change(bin, warp.read_at(bin)) + warp.density_level() - 0.5 * ratio.ln();
+        let level = scene.level_change(bin, warp.read_at(bin)) + warp.density_level() - 0.5 * ratio.ln();
         for tile in 0..tiles as usize {
             let start = low + tile as f32 * width;
             let offset = (start + 0.5 * width) * (1.0 - 1.0 / ratio);

@@ -85,7 +85,8 @@ impl Moves {
         for block in 0..=fast::nearest_index(self.following[i]) / LANES {
             let weights = lanes(|lane| {
                 let along = bins[lane] * self.per_bin[i];
-                let inside = fast::clamp(fast::min(self.rising[i] + along, self.falling[i] - along), 0.0, 1.0);
+                let inside =
+                    fast::clamp(fast::min(self.rising[i] + along, self.falling[i] - along), 0.0, 1.0);
                 if bins[lane] <= self.following[i] { inside } else { 0.0 }
             });
             let (from, to) = (from + block * LANES, to + block * LANES);

@@ -48,10 +48,18 @@ fn estimator_mode_and_bypass_switch_cleanly() {
     for base in ["transpose=0", "transpose=7", "transpose=-5 mode=live", "transpose=4 mode=music"] {
         let turn = |time: f32, period_s: f32, count: usize| (time / period_s) as usize % count;
         let click = |automate: &dyn Fn(&mut Settings, f32)| click_db(RATE, &settings(base), automate);
-        checks.under(click(&|s, time| s.estimator = Estimator::ALL[turn(time, 0.1, 6)]), -60.0, ("estimator", base));
+        checks.under(
+            click(&|s, time| s.estimator = Estimator::ALL[turn(time, 0.1, 6)]),
+            -60.0,
+            ("estimator", base),
+        );
         checks.under(click(&|s, time| s.bypass = turn(time, 0.11, 2) == 1), -60.0, ("bypass", base));
         for period_s in [0.007, 0.14] {
-            checks.under(click(&|s, time| s.mode = Mode::ALL[turn(time, period_s, 4)]), -60.0, ("mode", base, period_s));
+            checks.under(
+                click(&|s, time| s.mode = Mode::ALL[turn(time, period_s, 4)]),
+                -60.0,
+                ("mode", base, period_s),
+            );
         }
     }
 }

@@ -11,7 +11,10 @@ fn note_hz(note: i32) -> f32 {
 
 fn landed_cents(changes: &str, input: &[f32], wanted_hz: f32) -> f32 {
     let output = shift(changes, input);
-    cents(Spectrum::new(between(&output, 0.6, 0.95), RATE).strongest(0.7 * wanted_hz..1.4 * wanted_hz).0, wanted_hz)
+    cents(
+        Spectrum::new(between(&output, 0.6, 0.95), RATE).strongest(0.7 * wanted_hz..1.4 * wanted_hz).0,
+        wanted_hz,
+    )
 }
 
 /// The output's pitch in cents from `hz`, once it has settled.
@@ -26,7 +29,10 @@ fn steady_tones_land_within_three_cents() {
         for note in [39, 40, 45, 52, 60, 69, 76, 83] {
             for off_cents in [-45.0, -20.0, 45.0] {
                 let hz = note_hz(note) * ratio(off_cents / 100.0);
-                for (kind, input) in [("sine", sine(hz, 0.3, 1.0, RATE)), ("vowel", Voice::steady(Tract::A, hz).render(1.0, RATE))] {
+                for (kind, input) in [
+                    ("sine", sine(hz, 0.3, 1.0, RATE)),
+                    ("vowel", Voice::steady(Tract::A, hz).render(1.0, RATE)),
+                ] {
                     let error = landed_cents(&format!("mode={mode} correct=100"), &input, note_hz(note));
                     checks.under(error.abs(), 3.0, (mode, kind, note, off_cents));
                 }
@@ -47,7 +53,9 @@ fn vibrato_stays_at_the_default_and_goes_at_retune_time_zero() {
         for (note, vibrato_cents) in [(45, 30.0), (57, 40.0), (57, 60.0), (72, 50.0)] {
             let hz = note_hz(note);
             let input = Voice { tract: Tract::O, pitch_hz: hz * ratio(0.1), vibrato_cents }.render(2.0, RATE);
-            let kept = |changes: &str| depth(&shift(&format!("mode={mode} correct=100 {changes}"), &input), hz) / depth(&input, hz);
+            let kept = |changes: &str| {
+                depth(&shift(&format!("mode={mode} correct=100 {changes}"), &input), hz) / depth(&input, hz)
+            };
             checks.over(kept(""), 0.8, (mode, note, vibrato_cents));
             checks.under(kept("retune-time=0"), 0.15, (mode, note, vibrato_cents));
         }

@@ -12,7 +12,8 @@ const MAX_ITERATIONS: usize = 16;
 /// An analyser that has been given all of `audio`, and its last frame.
 fn analysed(audio: &[f32], rate: f32, settings: &Settings) -> (Analyzer, FrameReport) {
     let mut analyzer = Analyzer::new(rate, 1, settings).unwrap();
-    let frame = audio.chunks_exact(analyzer.hop_samples()).map(|hop| analyzer.advance(&[hop])).last().unwrap();
+    let frame =
+        audio.chunks_exact(analyzer.hop_samples()).map(|hop| analyzer.advance(&[hop])).last().unwrap();
     (analyzer, frame)
 }
 
@@ -21,8 +22,10 @@ fn held(tract: Tract, hz: f32, rate: f32) -> Vec<f32> {
 }
 
 fn error_db(envelope: &EnvelopeReport, tract: Tract, from_hz: f32) -> f32 {
-    let points = envelope.levels_db.iter().enumerate().map(|(point, db)| (point as f32 * envelope.step_hz, db));
-    let errors = points.filter(|(hz, _)| (from_hz..3400.0).contains(hz)).map(|(hz, db)| (hz, db - tract.level_db(hz)));
+    let points =
+        envelope.levels_db.iter().enumerate().map(|(point, db)| (point as f32 * envelope.step_hz, db));
+    let errors =
+        points.filter(|(hz, _)| (from_hz..3400.0).contains(hz)).map(|(hz, db)| (hz, db - tract.level_db(hz)));
     mel_spread(&errors.collect::<Vec<_>>())
 }
 
@@ -33,7 +36,11 @@ fn each_finds_a_known_tract_at_every_rate() {
         for tract in [Tract::A, Tract::I] {
             let (mut analyzer, _) = analysed(&held(tract, 140.0, rate), rate, &Settings::default());
             for (&estimator, limit_db) in Estimator::ALL.iter().zip([1.5, 2.5, 2.0, 3.0, 2.0, 3.0]) {
-                checks.under(error_db(&analyzer.envelope(estimator), tract, 140.0), limit_db, (estimator, rate));
+                checks.under(
+                    error_db(&analyzer.envelope(estimator), tract, 140.0),
+                    limit_db,
+                    (estimator, rate),
+                );
             }
         }
     }
@@ -42,10 +49,14 @@ fn each_finds_a_known_tract_at_every_rate() {
 #[test]
 fn the_true_envelope_covers_the_peaks_and_the_plain_cepstrum_does_not() {
     let (mut analyzer, _) = analysed(&held(Tract::A, 300.0, RATE), RATE, &Settings::default());
-    let peaks: Vec<_> = analyzer.spectrum().into_iter().filter(|(hz, _)| (250.0..5000.0).contains(hz)).collect();
+    let peaks: Vec<_> =
+        analyzer.spectrum().into_iter().filter(|(hz, _)| (250.0..5000.0).contains(hz)).collect();
     let [true_envelope, cepstrum] = [Estimator::TrueEnvelope, Estimator::Cepstrum].map(|estimator| {
         let envelope = analyzer.envelope(estimator);
-        peaks.iter().map(|(hz, db)| db - envelope.levels_db[(hz / envelope.step_hz).round() as usize]).fold(f32::MIN, f32::max)
+        peaks
+            .iter()
+            .map(|(hz, db)| db - envelope.levels_db[(hz / envelope.step_hz).round() as usize])
+            .fold(f32::MIN, f32::max)
     });
     assert!(true_envelope < 3.0 && cepstrum > 15.0, "{true_envelope} {cepstrum}");
 }
@@ -103,10 +114,15 @@ fn frames_report_pitch_noise_and_flatness() {
     for hz in (0..=26).map(|step| 60.0 * ratio(2.0 * step as f32)) {
         for tract in Tract::VOWELS {
             let voiced = frame(&held(tract, hz, RATE));
-            assert!(voiced.pitch_hz.is_some_and(|found| cents(found, hz).abs() < 5.0), "{hz} {tract:?}: {voiced:?}");
+            assert!(
+                voiced.pitch_hz.is_some_and(|found| cents(found, hz).abs() < 5.0),
+                "{hz} {tract:?}: {voiced:?}"
+            );
             assert!(voiced.harmonics_to_noise_db > 15.0 && voiced.flatness < 0.01, "{hz}: {voiced:?}");
         }
     }
     let hiss = frame(&noise(0.3, 0.25, RATE, 3));
-    assert!(hiss.pitch_hz.is_none() && hiss.harmonics_to_noise_db < 1.0 && (hiss.flatness - 0.56).abs() < 0.07);
+    assert!(
+        hiss.pitch_hz.is_none() && hiss.harmonics_to_noise_db < 1.0 && (hiss.flatness - 0.56).abs() < 0.07
+    );
 }

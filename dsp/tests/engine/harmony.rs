@@ -41,15 +41,23 @@ fn sounding(events: &[(f32, NoteEvent)], notes: &[u8]) -> Vec<u8> {
 fn a_chord_is_in_tune_with_the_inputs_formants_and_level() {
     let (mut checks, input) = (Checks::default(), vowel());
     for mode in ["voice", "live", "music", "resynth"] {
-        let output = play(&format!("midi=harmony mode={mode}"), &[&input], &CHORD.map(|note| (0.0, on(note)))).remove(0);
+        let output =
+            play(&format!("midi=harmony mode={mode}"), &[&input], &CHORD.map(|note| (0.0, on(note))))
+                .remove(0);
         let spectrum = steady(&output);
-        let partials: Vec<f32> = CHORD.iter().flat_map(|&note| (1..30).map(move |n| n as f32 * hz(note))).collect();
-        let alone = |partial: &f32| partials.iter().filter(|&other| (other - partial).abs() < 12.0).count() == 1;
+        let partials: Vec<f32> =
+            CHORD.iter().flat_map(|&note| (1..30).map(move |n| n as f32 * hz(note))).collect();
+        let alone =
+            |partial: &f32| partials.iter().filter(|&other| (other - partial).abs() < 12.0).count() == 1;
         for note in CHORD {
             checks.under(cents(spectrum.partial_near(hz(note)).0, hz(note)).abs(), 3.0, (mode, note));
             let own = (2..=(3000.0 / hz(note)) as usize).map(|n| n as f32 * hz(note)).filter(alone);
             let error = |at: f32| (at, spectrum.strongest(at - 3.0..at + 3.0).1 - Tract::A.level_db(at));
-            checks.under(timbrel_signals::measure::mel_spread(&own.map(error).collect::<Vec<_>>()), 2.0, ("formants", mode, note));
+            checks.under(
+                timbrel_signals::measure::mel_spread(&own.map(error).collect::<Vec<_>>()),
+                2.0,
+                ("formants", mode, note),
+            );
         }
         checks.under((level_db(&output) - level_db(&input)).abs(), 1.5, ("level", mode));
     }
@@ -57,7 +65,13 @@ fn a_chord_is_in_tune_with_the_inputs_formants_and_level() {
 
 #[test]
 fn a_key_sets_the_interval_from_middle_c() {
-    let events = [(0.0, on(53)), (0.1, on(64)), (0.2, on(67)), (0.3, Off { note: 67 }), (0.3, Bend { semitones: 0.5 })];
+    let events = [
+        (0.0, on(53)),
+        (0.1, on(64)),
+        (0.2, on(67)),
+        (0.3, Off { note: 67 }),
+        (0.3, Bend { semitones: 0.5 }),
+    ];
     let output = play("midi=transpose transpose=1", &[&vowel()], &events);
     let wanted = 171.0 * ratio(5.5);
     assert!(cents(steady(&output[0]).strongest(100.0..400.0).0, wanted).abs() < 1.0);
@@ -76,10 +90,16 @@ fn the_pedal_holds_notes_and_a_fifth_note_takes_the_oldest() {
 #[test]
 fn velocity_sets_the_level_and_spread_the_place() {
     let input = vowel();
-    let [soft, loud] = [0.5, 1.0].map(|velocity| level_db(&play("midi=harmony", &[&input], &[(0.0, NoteEvent::On { note: 55, velocity })])[0]));
+    let [soft, loud] = [0.5, 1.0].map(|velocity| {
+        level_db(&play("midi=harmony", &[&input], &[(0.0, NoteEvent::On { note: 55, velocity })])[0])
+    });
     assert!((loud - soft - 6.0).abs() < 0.1);
     let lean_db = |spread: u8, note: u8| {
-        let output = play(&format!("midi=harmony spread={spread}"), &[&input, &input], &[(0.0, on(50)), (0.0, on(59))]);
+        let output = play(
+            &format!("midi=harmony spread={spread}"),
+            &[&input, &input],
+            &[(0.0, on(50)), (0.0, on(59))],
+        );
         steady(&output[0]).partial_near(hz(note)).1 - steady(&output[1]).partial_near(hz(note)).1
     };
     assert!(lean_db(0, 50).abs() < 0.01 && lean_db(100, 50) > 30.0 && lean_db(100, 59) < -30.0);
@@ -92,7 +112,8 @@ fn with_no_key_held_only_the_dry_part_sounds() {
     let dry: Vec<f32> = input.iter().map(|sample| 0.4 * sample).collect();
     assert!(difference_db(&shift("midi=harmony mix=60", &input), &dry) < -120.0);
 
-    let ended = play("midi=harmony", &[&input], &[(0.0, Sustain(true)), (0.0, on(50)), (0.0, on(57)), (0.5, AllOff)]);
+    let ended =
+        play("midi=harmony", &[&input], &[(0.0, Sustain(true)), (0.0, on(50)), (0.0, on(57)), (0.5, AllOff)]);
     let reset = perform(&settings("midi=harmony"), RATE, &[&input], &[], |engine, time| match time {
         0.0 => engine.note(on(50)),
         0.5..0.501 => engine.reset(),

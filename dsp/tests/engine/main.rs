@@ -58,7 +58,8 @@ fn perform(
 ) -> Vec<Vec<f32>> {
     let mut engine = Engine::new(rate, input.len(), settings).unwrap();
     let latency = engine.latency_samples();
-    let mut channels: Vec<_> = input.iter().map(|channel| [channel, &vec![0.0; latency][..]].concat()).collect();
+    let mut channels: Vec<_> =
+        input.iter().map(|channel| [channel, &vec![0.0; latency][..]].concat()).collect();
     stream(&mut engine, &mut channels, sidechain, |engine, position| {
         host(engine, position as f32 / rate);
         64

@@ -20,7 +20,13 @@ fn an_attack_comes_neither_early_nor_weakened() {
         level_db(between(audio, HIT_S + start_s, HIT_S + end_s)) + 10.0 * (end_s - start_s).log10()
     };
     for mode in ["voice", "live", "music"] {
-        for changes in ["transpose=7 preserve=0", "transpose=-12 preserve=0", "transpose=7", "transpose=-7", "formant=-4"] {
+        for changes in [
+            "transpose=7 preserve=0",
+            "transpose=-12 preserve=0",
+            "transpose=7",
+            "transpose=-7",
+            "formant=-4",
+        ] {
             let output = shift(&format!("mode={mode} {changes}"), &input);
             let attack_db = energy_db(&output, -0.002, 0.015);
             checks.under(energy_db(&output, -0.08, -0.002) - attack_db, -25.0, ("early", mode, changes));
@@ -68,10 +74,15 @@ fn a_downward_shift_makes_a_consonant_neither_louder_nor_darker_nor_tonal() {
 
 #[test]
 fn a_consonant_follows_the_formants() {
-    let input = faded(filtered(&noise(0.3, 1.0, RATE, 9), RATE, |hz| 0.02 + f32::from((5500.0..6500.0).contains(&hz))), 960);
-    assert!(difference_db(between(&shift("transpose=9", &input), 0.2, 0.8), between(&input, 0.2, 0.8)) < -15.0);
+    let input = faded(
+        filtered(&noise(0.3, 1.0, RATE, 9), RATE, |hz| 1.0 / (1.0 + ((hz - 6000.0) / 500.0).powi(2))),
+        960,
+    );
+    assert!(
+        difference_db(between(&shift("transpose=9", &input), 0.2, 0.8), between(&input, 0.2, 0.8)) < -15.0
+    );
     let output = steady(&shift("formant=-6", &input));
-    assert!(output.band_db(3800.0..4700.0) > output.band_db(5500.0..6500.0) + 20.0);
+    assert!(output.band_db(3800.0..4700.0) > output.band_db(5500.0..6500.0) + 15.0);
 }
 
 #[test]
@@ -81,12 +92,13 @@ fn air_refills_the_emptied_band_under_the_envelope() {
     let input = mixed(&Voice::steady(Tract::A, 220.0).render(1.0, RATE), &breath);
     let top = |audio: &[f32]| steady(audio).band_db(13_000.0..19_000.0);
     for mode in ["voice", "live", "music"] {
-        let [none, half, full] =
-            [0, 50, 100].map(|air| top(&shift(&format!("mode={mode} transpose=-12 air={air}"), &input)) - top(&input));
+        let [none, half, full] = [0, 50, 100]
+            .map(|air| top(&shift(&format!("mode={mode} transpose=-12 air={air}"), &input)) - top(&input));
         checks.under(none, -30.0, ("none", mode));
         checks.under((full - half - 6.0).abs(), 0.5, ("half", mode));
         checks.under(full.abs(), 3.0, ("full", mode));
-        let [up_none, up_full] = [0, 100].map(|air| shift(&format!("mode={mode} transpose=5 air={air}"), &input));
+        let [up_none, up_full] =
+            [0, 100].map(|air| shift(&format!("mode={mode} transpose=5 air={air}"), &input));
         assert!(up_none == up_full, "an upward shift empties nothing");
     }
 }

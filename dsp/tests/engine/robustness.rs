@@ -17,9 +17,12 @@ fn broken_samples_never_come_out_or_poison_the_state() {
     for (index, sample) in input[9000..14_000].iter_mut().enumerate().step_by(3) {
         *sample = broken[index % broken.len()];
     }
-    for changes in ["", "bypass=on", "mix=50 mode=live", "mode=music morph=100", "mode=resynth", "estimator=dap"] {
+    for changes in
+        ["", "bypass=on", "mix=50 mode=live", "mode=music morph=100", "mode=resynth", "estimator=dap"]
+    {
         let wanted = settings(&format!("transpose=4 {changes}"));
-        let [hit, spared] = [&input, &clean].map(|input| perform(&wanted, RATE, &[input], input, |_, _| {}).remove(0));
+        let [hit, spared] =
+            [&input, &clean].map(|input| perform(&wanted, RATE, &[input], input, |_, _| {}).remove(0));
         assert!(peak(&hit) < 1.0, "{changes}");
         let [hit, spared] = [&hit, &spared].map(|audio| between(audio, 0.6, 0.95));
         assert!((level_db(hit) - level_db(spared)).abs() < 0.1, "{changes}");
@@ -30,7 +33,7 @@ fn broken_samples_never_come_out_or_poison_the_state() {
 
 #[test]
 fn uneven_missing_and_extra_channels_are_handled_as_documented() {
-    let mut engine = Engine::new(RATE, 2, &settings("transpose=3")).unwrap();
+    let mut engine = Engine::new(RATE, 2, &settings("transpose=3 mix=0")).unwrap();
     let mut channels = [vec![0.5; 300], vec![0.5; 200], vec![0.5; 100]];
     engine.process_with_sidechain(&mut channels, &[vec![0.1; 7], vec![], vec![0.1; 900]]);
     assert_eq!((channels[0][199], channels[0][200], channels[2][0]), (0.0, 0.5, 0.5));
@@ -46,7 +49,8 @@ fn random_sound(random: &mut Rng, seconds: f32, rate: f32) -> Vec<f32> {
         let (length_s, hz) = (0.01 + 0.15 * random.f32(), 20.0 * ratio(120.0 * random.f32()));
         let level = if random.bool() { 1.0 } else { 10f32.powf(-12.0 * random.f32().powi(3)) };
         let period = (rate / hz) as usize + 1;
-        let shaped = |shape: &dyn Fn(usize) -> f32| (0..samples(length_s, rate)).map(|n| level * shape(n)).collect();
+        let shaped =
+            |shape: &dyn Fn(usize) -> f32| (0..samples(length_s, rate)).map(|n| level * shape(n)).collect();
         sound.extend::<Vec<f32>>(match random.u8(..7) {
             0 => shaped(&|_| 0.0),
             1 => shaped(&|_| 1.0),
@@ -89,13 +93,16 @@ fn random_automation_of_random_sound_stays_finite_and_bounded() {
     let mut checks = Checks::default();
     for seed in 0..RANDOM_CASES {
         let random = &mut Rng::with_seed(seed);
-        let rate = if random.bool() { RATES[random.usize(..RATES.len())] } else { 8000.0 + 60_000.0 * random.f32() };
-        let mut channels: Vec<_> = (0..[1, 2, 2, 3][random.usize(..4)]).map(|_| random_sound(random, 0.6, rate)).collect();
+        let rate =
+            if random.bool() { RATES[random.usize(..RATES.len())] } else { 8000.0 + 60_000.0 * random.f32() };
+        let mut channels: Vec<_> =
+            (0..[1, 2, 2, 3][random.usize(..4)]).map(|_| random_sound(random, 0.6, rate)).collect();
         let sidechain = random_sound(random, 0.4, rate);
         let mut current = Settings::default();
         Control::ALL.iter().for_each(|&control| control.set(&mut current, random_value(random, control)));
         current.output_db = 0.0;
-        let (mut engine, mut snapshot) = (Engine::new(rate, channels.len(), &current).unwrap(), Snapshot::default());
+        let (mut engine, mut snapshot) =
+            (Engine::new(rate, channels.len(), &current).unwrap(), Snapshot::default());
         let mut curves_finite = true;
         stream(&mut engine, &mut channels, &sidechain, |engine, _| {
             let control = Control::ALL[random.usize(..Control::ALL.len())];
@@ -107,7 +114,8 @@ fn random_automation_of_random_sound_stays_finite_and_bounded() {
                 engine.reset();
             }
             engine.snapshot(&mut snapshot);
-            let curves = [&snapshot.input_db, &snapshot.output_db, &snapshot.envelope_db, &snapshot.target_db];
+            let curves =
+                [&snapshot.input_db, &snapshot.output_db, &snapshot.envelope_db, &snapshot.target_db];
             curves_finite &= curves.iter().all(|curve| curve.iter().all(|db| db.is_finite()));
             random.usize(..samples(0.02, rate))
         });

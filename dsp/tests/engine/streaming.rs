@@ -104,7 +104,9 @@ fn no_shift_nulls_from_the_start_and_within_a_second_of_an_excursion() {
 
 #[test]
 fn nothing_sounds_after_the_tail() {
-    for (rate, mode) in [8000.0, 44_100.0, 96_000.0].into_iter().flat_map(|rate| MODES.map(|mode| (rate, mode))) {
+    for (rate, mode) in
+        [8000.0, 44_100.0, 96_000.0].into_iter().flat_map(|rate| MODES.map(|mode| (rate, mode)))
+    {
         let mut engine = Engine::new(rate, 1, &settings(&format!("mode={mode} transpose=-9"))).unwrap();
         let input = material(0.2, rate);
         let mut output = [[&input[..], &vec![0.0; samples(0.4, rate)]].concat()];
@@ -119,7 +121,8 @@ fn a_reset_engine_is_a_new_one() {
     let (phrase, input) = (sung_phrase(RATE), material(0.4, RATE));
     for mode in MODES {
         let wanted = settings(&format!("mode={mode} transpose=-4 correct=100 morph=50 output=-3"));
-        let mut used = Engine::new(RATE, 1, &settings("mode=live midi=harmony estimator=whisper morph=80")).unwrap();
+        let mut used =
+            Engine::new(RATE, 1, &settings("mode=live midi=harmony estimator=whisper morph=80")).unwrap();
         used.note(NoteEvent::On { note: 64, velocity: 0.7 });
         stream(&mut used, &mut [phrase[..20_011].to_vec()], &input, |_, _| 333);
         used.set(&wanted);
@@ -157,5 +160,8 @@ fn rates_and_channel_counts_out_of_range_are_refused() {
     assert_eq!(refusal(7999.0, 1), Some(ConfigError::SampleRate(7999.0)));
     assert_eq!(refusal(384_001.0, 1), Some(ConfigError::SampleRate(384_001.0)));
     assert!(refusal(f32::NAN, 1).is_some());
-    assert_eq!([0, 9].map(|channels| refusal(RATE, channels)), [0, 9].map(|count| Some(ConfigError::Channels(count))));
+    assert_eq!(
+        [0, 9].map(|channels| refusal(RATE, channels)),
+        [0, 9].map(|count| Some(ConfigError::Channels(count)))
+    );
 }

@@ -6,13 +6,24 @@ use timbrel_signals::{Tract, Voice, faded, mixed, ratio, sine, sung_phrase};
 use crate::*;
 
 /// Checks pitch, purity, formants and level of one shifted vowel.
-fn check_vowel(checks: &mut Checks, rate: f32, changes: &str, voice: Voice, shift_st: f32, limits_db: [f32; 2]) {
+fn check_vowel(
+    checks: &mut Checks,
+    rate: f32,
+    changes: &str,
+    voice: Voice,
+    shift_st: f32,
+    limits_db: [f32; 2],
+) {
     let case = |what: &str| format!("{what}: {changes} {} Hz {shift_st} st at {rate} Hz", voice.pitch_hz);
     let input = voice.render(1.0, rate);
     let output = shift_at(rate, &format!("transpose={shift_st} {changes}"), &input);
     let (spectrum, hz) = (steady_at(rate, &output), voice.pitch_hz * ratio(shift_st));
     let n = (500.0 / hz).ceil();
-    checks.under(cents(spectrum.strongest((n - 0.3) * hz..(n + 0.3) * hz).0, n * hz).abs(), 1.0, case("pitch"));
+    checks.under(
+        cents(spectrum.strongest((n - 0.3) * hz..(n + 0.3) * hz).0, n * hz).abs(),
+        1.0,
+        case("pitch"),
+    );
     let harmonics: Vec<f32> = (1..=(0.5 * rate / hz) as usize).map(|n| n as f32 * hz).collect();
     checks.over(spectrum.purity_db(&harmonics), limits_db[0], case("purity"));
     let band = 1.5 * hz.max(voice.pitch_hz)..(0.42 * rate).min(5000.0);
@@ -59,10 +70,15 @@ fn every_rate_gives_the_same_voice() {
 fn formant_and_preserve_move_the_envelope_alone() {
     let mut checks = Checks::default();
     let input = Voice::steady(Tract::A, 120.0).render(1.0, RATE);
-    let cases = [("formant=4", 0.0, 4.0), ("transpose=6 preserve=0", 6.0, 6.0), ("transpose=-6 preserve=50 formant=-1", -6.0, -4.0)];
+    let cases = [
+        ("formant=4", 0.0, 4.0),
+        ("transpose=6 preserve=0", 6.0, 6.0),
+        ("transpose=-6 preserve=50 formant=-1", -6.0, -4.0),
+    ];
     for mode in ["voice", "live", "music", "resynth"] {
         for (changes, pitch_st, envelope_st) in cases {
-            let (spectrum, hz) = (steady(&shift(&format!("mode={mode} {changes}"), &input)), 120.0 * ratio(pitch_st));
+            let (spectrum, hz) =
+                (steady(&shift(&format!("mode={mode} {changes}"), &input)), 120.0 * ratio(pitch_st));
             let error = |n: usize| {
                 let at_hz = n as f32 * hz;
                 (at_hz, spectrum.harmonic_db(hz, n) - Tract::A.level_db(at_hz / ratio(envelope_st)))
@@ -86,7 +102,8 @@ fn below_the_transition_harmonics_keep_their_levels_and_its_width_blends_that() 
         [(step - kept).abs(), (step - Tract::A.level_db(n as f32 * hz) + Tract::A.level_db(hz)).abs()]
     };
     let [off, narrow, wide] =
-        ["transition=0", "transition=5 transition-width=0.2", "transition=5 transition-width=3"].map(|changes| errors(changes, 3));
+        ["transition=0", "transition=5 transition-width=0.2", "transition=5 transition-width=3"]
+            .map(|changes| errors(changes, 3));
     assert!(off[0] > 6.0 && off[1] < 2.0, "{off:?}");
     assert!(narrow[0] < 0.5, "{narrow:?}");
     assert!(wide[0] > 1.0 && wide[1] > 2.0, "{wide:?}");
@@ -100,8 +117,12 @@ fn crest_db(audio: &[f32]) -> f32 {
 #[test]
 fn pulses_keep_their_shape() {
     let mut checks = Checks::default();
-    for (mode, shift_st) in [("voice", -7.0), ("voice", 5.0), ("live", -4.0), ("live", 7.0), ("resynth", 3.0)] {
-        let output = shift(&format!("mode={mode} transpose={shift_st}"), &Voice::steady(Tract::E, 125.0).render(1.0, RATE));
+    for (mode, shift_st) in [("voice", -7.0), ("voice", 5.0), ("live", -4.0), ("live", 7.0), ("resynth", 3.0)]
+    {
+        let output = shift(
+            &format!("mode={mode} transpose={shift_st}"),
+            &Voice::steady(Tract::E, 125.0).render(1.0, RATE),
+        );
         let ideal = Voice::steady(Tract::E, 125.0 * ratio(shift_st)).render(1.0, RATE);
         // Without the fundamental, whose level Transition sets, the wave is that of the tract sung at the new pitch.
         let upper = |audio: &[f32]| timbrel_signals::filtered(audio, RATE, |hz| (hz / 2000.0).min(1.0));
@@ -131,21 +152,29 @@ fn peaks_stay_near_the_inputs() {
 fn octave_leaps_and_voicing_changes_make_no_burst_or_hole() {
     let mut checks = Checks::default();
     let voice = Voice::steady(Tract::O, 140.0);
-    let leaping = voice.render_with(|time| if (time / 0.15) as u32 % 2 == 0 { 140.0 } else { 280.0 }, 1.0, RATE);
+    let leaping =
+        voice.render_with(|time| if (time / 0.15) as u32 % 2 == 0 { 140.0 } else { 280.0 }, 1.0, RATE);
     // Alternate pulses that come and go put the period in doubt, as a creak does.
     let wobble = |(n, sample): (usize, &f32)| {
         let time = n as f32 / RATE;
         sample * (1.0 + 0.7 * (9.0 * time).sin().powi(4) * (std::f32::consts::TAU * 140.0 * time).sin())
     };
-    let creaking: Vec<f32> = Voice::steady(Tract::O, 280.0).render(1.0, RATE).iter().enumerate().map(wobble).collect();
-    let rising_noise = timbrel_signals::filtered(&timbrel_signals::noise(1.0, 1.0, RATE, 1), RATE, |hz| f32::from(hz < 1200.0));
+    let creaking: Vec<f32> =
+        Voice::steady(Tract::O, 280.0).render(1.0, RATE).iter().enumerate().map(wobble).collect();
+    let rising_noise = timbrel_signals::filtered(&timbrel_signals::noise(1.0, 1.0, RATE, 1), RATE, |hz| {
+        f32::from(hz < 1200.0)
+    });
     let swell = |(n, sample): (usize, &f32)| 2.0 * sample * (12.0 * n as f32 / RATE).sin().powi(2);
-    let drowning = mixed(&voice.render(1.0, RATE), &rising_noise.iter().enumerate().map(swell).collect::<Vec<_>>());
+    let drowning =
+        mixed(&voice.render(1.0, RATE), &rising_noise.iter().enumerate().map(swell).collect::<Vec<_>>());
     for (name, input) in [("leap", leaping), ("creak", creaking), ("drown", drowning)] {
         for changes in ["transpose=7", "transpose=-7", "transpose=5 mode=live"] {
             let output = shift(changes, &input);
             let levels = |audio| between(audio, 0.1, 0.9).chunks(1920).map(level_db);
-            let worst = levels(&output).zip(levels(&input)).map(|(after, before)| (after - before).abs()).fold(0.0, f32::max);
+            let worst = levels(&output)
+                .zip(levels(&input))
+                .map(|(after, before)| (after - before).abs())
+                .fold(0.0, f32::max);
             checks.under(worst, 4.0, (name, changes));
         }
     }
@@ -162,14 +191,31 @@ fn a_voice_out_of_phase_between_the_channels_is_still_a_voice() {
 #[test]
 fn chords_come_through_in_tune_in_every_mode() {
     let mut checks = Checks::default();
-    for (name, notes) in [("seventh", &[0.0, 7.0, 16.0, 22.0][..]), ("major", &[0.0, 4.0, 7.0]), ("minor", &[0.0, 3.0, 7.0]), ("third", &[0.0, 4.0])] {
-        let partials: Vec<(f32, f32)> =
-            notes.iter().flat_map(|&note| (1..5).map(move |n| (330.0 * ratio(note) * n as f32, 0.1 / n as f32))).collect();
-        let chord = partials.iter().map(|&(hz, level)| sine(hz, level, 1.5, RATE)).reduce(|a, b| mixed(&a, &b)).unwrap();
+    for (name, notes) in [
+        ("seventh", &[0.0, 7.0, 16.0, 22.0][..]),
+        ("major", &[0.0, 4.0, 7.0]),
+        ("minor", &[0.0, 3.0, 7.0]),
+        ("third", &[0.0, 4.0]),
+    ] {
+        let partials: Vec<(f32, f32)> = notes
+            .iter()
+            .flat_map(|&note| (1..5).map(move |n| (330.0 * ratio(note) * n as f32, 0.1 / n as f32)))
+            .collect();
+        let chord = partials
+            .iter()
+            .map(|&(hz, level)| sine(hz, level, 1.5, RATE))
+            .reduce(|a, b| mixed(&a, &b))
+            .unwrap();
         let wanted: Vec<f32> = partials.iter().map(|(hz, _)| hz * ratio(3.0)).collect();
-        for (changes, limit_db) in [("mode=music", 22.0), ("mode=voice", 12.0), ("mode=voice preserve=0", 14.0), ("mode=live", 8.0)] {
+        for (changes, limit_db) in
+            [("mode=music", 22.0), ("mode=voice", 12.0), ("mode=voice preserve=0", 14.0), ("mode=live", 8.0)]
+        {
             let output = shift(&format!("transpose=3 {changes}"), &faded(chord.clone(), 960));
-            checks.over(Spectrum::new(between(&output, 0.3, 1.2), RATE).purity_db(&wanted), limit_db, (name, changes));
+            checks.over(
+                Spectrum::new(between(&output, 0.3, 1.2), RATE).purity_db(&wanted),
+                limit_db,
+                (name, changes),
+            );
         }
     }
 }
