@@ -95,7 +95,7 @@ impl Choir {
             let peaks_only = matches!(technique, Technique::Peaks) && hiss_edge.is_none();
             let filled = if peaks_only { lead.pitch_ratio } else { lead.envelope_ratio };
             // Noise spreads over the whole grain, so it would run ahead of an attack.
-            let attack_ahead = analysis.attacks.current().is_some_and(|attack| attack.delay > 0.0);
+            let attack_ahead = analysis.attacks.current().is_some_and(|attack| attack.ahead);
             if filled < 1.0 && air > 0.0 && !attack_ahead {
                 self.noise.plan(&scene, &lead, filled * sound_top, 0.5 * sound_top..sound_top, air);
             }

@@ -4,8 +4,8 @@ use std::ops::{Range, RangeInclusive};
 
 use crate::framing::Framing;
 use crate::input::{Input, MAX_CHUNK};
-use crate::math::fast;
 use crate::math::fft::Planner;
+use crate::math::smooth_step;
 use crate::mixer::Mixer;
 use crate::performance::{Cue, Keyboard};
 use crate::shifter::Shifter;
@@ -194,8 +194,7 @@ impl Engine {
         }
         if let Some(Handover { from, elapsed }) = self.handover {
             for ((out, old), elapsed) in out.iter_mut().zip(sound(from)).zip(elapsed..) {
-                let progress = fast::clamp(elapsed as f32 / self.mode_fade as f32, 0.0, 1.0);
-                *out = old + (*out - old) * progress * progress * (3.0 - 2.0 * progress);
+                *out = old + (*out - old) * smooth_step(elapsed as f32 / self.mode_fade as f32);
             }
         }
     }

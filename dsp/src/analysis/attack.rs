@@ -13,8 +13,10 @@ const RISE: f32 = 3.0;
 /// An onset that lies ahead of the frame's centre, or just behind it.
 #[derive(Clone, Copy)]
 pub struct Attack<'a> {
-    /// Samples from the frame's centre to the onset.
-    pub delay: f32,
+    /// Whether the onset is still to come.
+    pub ahead: bool,
+    /// The angle that keeps the onset in its place, for each bin that a region is moved by.
+    pub angle_per_offset: f32,
     power_before: &'a [f32],
 }
 
@@ -35,18 +37,19 @@ pub struct Attacks {
     /// Oldest first; the empty ones are at the end.
     pending: [Pending; MAX_PENDING],
     last_seen: Option<u64>,
-    delay: Option<f32>,
+    /// The phase that a frequency of one bin gains from the frame's centre to the onset.
+    radians_ahead: Option<f32>,
 }
 
 impl Attacks {
     pub fn new(bins: usize) -> Self {
         let empty = |_| Pending { position: None, power_before: vec![0.0; bins].into() };
-        Self { pending: std::array::from_fn(empty), last_seen: None, delay: None }
+        Self { pending: std::array::from_fn(empty), last_seen: None, radians_ahead: None }
     }
 
     pub fn reset(&mut self) {
         self.pending.iter_mut().for_each(|pending| pending.position = None);
-        (self.last_seen, self.delay) = (None, None);
+        (self.last_seen, self.radians_ahead) = (None, None);
     }
 
     /// Call before `frame` advances: a new onset is judged against the last frame without it.
@@ -62,10 +65,16 @@ impl Attacks {
         if self.pending[0].position.take_if(|position| delay_of(*position) < passed).is_some() {
             self.pending.rotate_left(1);
         }
-        self.delay = self.pending[0].position.map(delay_of).filter(|&delay| delay >= passed);
+        let delay = self.pending[0].position.map(delay_of).filter(|&delay| delay >= passed);
+        self.radians_ahead = delay.map(|delay| frame.framing.radians_per_bin(delay));
     }
 
     pub fn current(&self) -> Option<Attack<'_>> {
-        self.delay.map(|delay| Attack { delay, power_before: &self.pending[0].power_before })
+        let power_before = &self.pending[0].power_before;
+        self.radians_ahead.map(|radians| Attack {
+            ahead: radians > 0.0,
+            angle_per_offset: -radians,
+            power_before,
+        })
     }
 }

@@ -2,6 +2,7 @@
 
 use realfft::num_complex::Complex32;
 
+use super::prediction::continue_by_period;
 use crate::framing::{Framing, Window};
 use crate::input::Ring;
 use crate::math::fft::{Planner, RealFft};
@@ -18,6 +19,8 @@ pub struct Frame {
     /// By bin, the natural log of the amplitude.
     pub level: Box<[f32]>,
     fft: RealFft,
+    /// Room for one channel with its prediction.
+    continued: Box<[f32]>,
 }
 
 impl Frame {
@@ -30,6 +33,7 @@ impl Frame {
             power: vec![0.0; framing.bins()].into(),
             level: vec![0.0; framing.bins()].into(),
             fft: RealFft::new(planner, framing.fft_size),
+            continued: vec![0.0; framing.fft_size].into(),
         };
         frame.reset();
         frame
@@ -41,10 +45,17 @@ impl Frame {
     }
 
     /// Moves on to the frame that ends with the newest sample of `input`.
-    pub fn advance(&mut self, input: &[Ring], window: &Window) {
+    pub fn advance(&mut self, input: &[Ring], window: &Window, pitch_hz: Option<f32>) {
+        let rate_hz = self.framing.sample_rate_hz;
         std::mem::swap(&mut self.now, &mut self.before);
         for (ring, spectrum) in input.iter().zip(&mut self.now) {
-            centre_on_zero(ring.latest(window.analysis.len()), window, &mut self.fft.time);
+            let mut samples = ring.latest(window.analysis.len() - window.predicted);
+            if window.predicted > 0 {
+                let continued = &mut self.continued[..window.analysis.len()];
+                continue_by_period(samples, pitch_hz.map(|hz| rate_hz / hz), rate_hz, continued);
+                samples = continued;
+            }
+            centre_on_zero(samples, window, &mut self.fft.time);
             self.fft.forward();
             spectrum.load(&self.fft.bins);
         }

@@ -6,6 +6,7 @@ mod fundamental;
 mod hiss;
 mod peaks;
 pub mod pitch;
+mod prediction;
 mod solo;
 
 pub use attack::Attack;
@@ -84,7 +85,7 @@ impl Analysis {
         self.pitch = self.tracker.track(&input.low_band, self.frame.framing.fall);
         self.attacks.update(input, &self.frame);
         self.windows.follow(self.pitch.hz);
-        self.frame.advance(&input.channels, self.windows.current());
+        self.frame.advance(&input.channels, self.windows.current(), self.pitch.hz);
         let lag = self.windows.current().lag;
         self.fundamental =
             self.pitch.hz.map(|hz| Fundamental::refine(&self.frame, hz, lag, self.fundamental));

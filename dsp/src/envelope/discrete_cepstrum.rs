@@ -17,6 +17,8 @@ const PAPER_ORDER: f64 = 40.0;
 const PAPER_BAND_HZ: f64 = 11_025.0;
 /// The order at the highest detail and the widest band, with room to spare.
 const MAX_ORDER: usize = 128;
+/// Beside a lone tone the fit swings far up; no formant hides over this (6 dB) above every peak.
+const MAX_OVERSHOOT: f32 = 0.7;
 
 /// Maps hertz onto the axis of the fit; any rising function that starts at 0 will do.
 pub type FrequencyScale = fn(f64) -> f64;
@@ -79,8 +81,9 @@ impl DiscreteCepstrum {
         series[1..].iter_mut().for_each(|value| *value *= 2.0);
         self.system.solve(series);
 
+        let ceiling = points.iter().map(|point| point.level).fold(f32::MIN, f32::max) + MAX_OVERSHOOT;
         for (level, &value) in self.curve.iter_mut().zip(self.on_grid.evaluate(series)) {
-            *level = value as f32;
+            *level = (value as f32).min(ceiling);
         }
         &self.curve[..self.grid.points()]
     }

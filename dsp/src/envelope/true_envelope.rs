@@ -16,6 +16,9 @@ const HAMMING_LENGTH: f32 = 1.66;
 const STEPS_PER_ORDER: f32 = 4.0;
 /// The step of eq. 5 is exact only for a comb of impulses, and overshoots on anything else.
 const MAX_STEP: f32 = 1.5;
+/// The first target's valleys go no deeper. Deep ones make the result ripple with where each peak
+/// happens to fall between the points.
+const FIRST_DEPTH_DB: f32 = 20.0;
 /// Bounds the work; what is left by then is a few narrow peaks.
 const MAX_ITERATIONS: usize = 8;
 /// Transforms halve in size down to this.
@@ -58,7 +61,9 @@ impl Method for TrueEnvelope {
         let lifter = hamming_lifter(order, &mut self.lifter[..points]);
 
         max_filter(observation.level, spectrum);
-        curve.copy_from_slice(spectrum);
+        let half_spacing =
+            0.5 * observation.spacing * transform.steps() as f32 / observation.grid.top_bin() as f32;
+        limit_valleys(spectrum, half_spacing.ceil() as usize, curve);
         cepstrum.fill(0.0);
         let cepstrum = &mut cepstrum[..lifter.len()];
         for iteration in 1..MAX_ITERATIONS {
@@ -84,6 +89,20 @@ vectorised! {
             *weight = 0.54 + 0.46 * fast::sin_cos(PI / length * quefrency as f32).1;
         }
         lifter
+    }
+
+    /// Copies `spectrum`, raised to within a set depth of the highest point within `reach`.
+    fn limit_valleys(spectrum: &[f32], reach: usize, target: &mut [f32]) {
+        target.copy_from_slice(spectrum);
+        let raise = |target: &mut [f32], neighbours: &[f32]| {
+            for (target, neighbour) in target.iter_mut().zip(neighbours) {
+                *target = fast::max(*target, neighbour - FIRST_DEPTH_DB / DB_PER_NEPER);
+            }
+        };
+        for distance in 1..=reach.min(spectrum.len()) {
+            raise(&mut target[distance..], spectrum);
+            raise(target, &spectrum[distance..]);
+        }
     }
 
     /// Eq. 5. The lifter acts on the change alone, so that it does not smooth the same curve twice.

@@ -40,6 +40,13 @@ pub fn approach(from: f32, to: f32, step: f32) -> f32 {
     if (to - from).abs() <= step { to } else { from + step.copysign(to - from) }
 }
 
+/// A fade from 0 to 1 that has no corner at either end, and holds beyond them.
+#[inline(always)]
+pub fn smooth_step(progress: f32) -> f32 {
+    let progress = fast::clamp(progress, 0.0, 1.0);
+    progress * progress * (3.0 - 2.0 * progress)
+}
+
 /// The frequency ratio of an interval.
 pub fn semitones_to_ratio(semitones: f32) -> f32 {
     (semitones / 12.0).exp2()

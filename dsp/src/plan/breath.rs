@@ -51,12 +51,16 @@ impl Breath {
     /// Plans the band from output bin `edge` up, with the envelope moved by `envelope_ratio`.
     pub fn plan(&mut self, scene: &Scene, envelope_ratio: f32, edge: f32, plan: &mut Plan) {
         let easing = if envelope_ratio == 1.0 { scene.easing_radians() } else { 0.0 };
+        let attack = scene.analysis.attacks.current().filter(|_| envelope_ratio != 1.0);
         let density_level = -0.5 * envelope_ratio.ln();
         for strip in self.strips.iter_mut().filter(|strip| strip.high > edge) {
             let centre = 0.5 * (strip.low + strip.high);
             let source = centre / envelope_ratio;
             let offset = centre - source;
-            strip.angle = approach(wrap(strip.angle + offset * scene.radians_per_hop()), 0.0, easing);
+            strip.angle = match attack {
+                Some(attack) => wrap(attack.angle_per_offset * offset),
+                None => approach(wrap(strip.angle + offset * scene.radians_per_hop()), 0.0, easing),
+            };
             plan.push(Region {
                 low: strip.low.max(edge),
                 high: strip.high,

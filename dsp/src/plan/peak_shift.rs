@@ -68,8 +68,7 @@ impl PeakShifter {
     /// Scales the peak's span of the spectrum instead of moving it, with the phase held at the onset.
     /// That plays the attack faster or slower from that instant, so none of it comes early.
     fn plan_attack(&mut self, scene: &Scene, warp: &Warp, attack: Attack, peak: &Peak, plan: &mut Plan) {
-        let ratio = warp.pitch_ratio;
-        let angle_per_offset = -scene.analysis.frame.framing.radians_per_bin(attack.delay);
+        let (ratio, angle_per_offset) = (warp.pitch_ratio, attack.angle_per_offset);
         let (low, high) = (peak.low as f32 * ratio, peak.high as f32 * ratio);
         let tiles = fast::max(fast::round((high - low) / fast::max(TILE_BINS, TILE_SHARE * low)), 1.0);
         let width = (high - low) / tiles;

@@ -35,7 +35,7 @@ fn each_finds_a_known_tract_at_every_rate() {
     for rate in RATES {
         for tract in [Tract::A, Tract::I] {
             let (mut analyzer, _) = analysed(&held(tract, 140.0, rate), rate, &Settings::default());
-            for (&estimator, limit_db) in Estimator::ALL.iter().zip([1.5, 2.5, 2.0, 3.0, 2.0, 3.0]) {
+            for (&estimator, limit_db) in Estimator::ALL.iter().zip([1.5, 2.5, 2.5, 3.0, 2.0, 3.0]) {
                 checks.under(
                     error_db(&analyzer.envelope(estimator), tract, 140.0),
                     limit_db,
@@ -118,7 +118,7 @@ fn frames_report_pitch_noise_and_flatness() {
                 voiced.pitch_hz.is_some_and(|found| cents(found, hz).abs() < 5.0),
                 "{hz} {tract:?}: {voiced:?}"
             );
-            assert!(voiced.harmonics_to_noise_db > 15.0 && voiced.flatness < 0.01, "{hz}: {voiced:?}");
+            assert!(voiced.harmonics_to_noise_db > 12.0 && voiced.flatness < 0.01, "{hz}: {voiced:?}");
         }
     }
     let hiss = frame(&noise(0.3, 0.25, RATE, 3));

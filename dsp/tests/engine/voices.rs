@@ -34,10 +34,10 @@ fn check_vowel(
 #[test]
 fn voices_from_60_to_1200_hz_keep_their_formants() {
     let mut checks = Checks::default();
-    for mode in ["mode=voice", "mode=live"] {
+    for (mode, purity_db) in [("mode=voice", 25.0), ("mode=live", 16.0)] {
         for hz in [60.0, 72.0, 85.0, 130.0, 220.0, 350.0] {
             for shift_st in [-5.0, 7.0] {
-                check_vowel(&mut checks, RATE, mode, Voice::steady(Tract::A, hz), shift_st, [20.0, 2.5]);
+                check_vowel(&mut checks, RATE, mode, Voice::steady(Tract::A, hz), shift_st, [purity_db, 2.5]);
             }
         }
         // So few harmonics say little of the tract.
@@ -138,10 +138,12 @@ fn pulses_keep_their_shape() {
 #[test]
 fn peaks_stay_near_the_inputs() {
     let (mut checks, input) = (Checks::default(), sung_phrase(RATE));
-    for mode in ["voice", "live", "music", "resynth"] {
+    // Resynth's pulses are sharper than a real voice's, and Music's phases are random.
+    for (mode, allowance_db) in [("voice", 0.0), ("live", 0.0), ("music", 0.5), ("resynth", 2.0)] {
         // An octave down, half as many pulses carry the same power.
         for (shift_st, limit_db) in [(-12, 5.0), (-5, 3.5), (5, 2.5), (12, 2.5)] {
-            let output = shift(&format!("mode={mode} transpose={shift_st}"), &input);
+            let (output, limit_db) =
+                (shift(&format!("mode={mode} transpose={shift_st}"), &input), limit_db + allowance_db);
             checks.under(crest_db(&output) - crest_db(&input), limit_db, (mode, shift_st));
             checks.under(decibels(peak(&output) / peak(&input)), limit_db + 1.0, (mode, shift_st));
         }

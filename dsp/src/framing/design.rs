@@ -1,0 +1,79 @@
+//! Each mode's trade of latency against resolution.
+
+use std::f32::consts::FRAC_PI_2;
+
+use crate::Mode;
+
+/// A mode's frame, in milliseconds. The analysis window rises to the frame's centre and falls after
+/// it. Only the fall and half the grain cost latency. For a low voice the window grows for free: back
+/// into the past, and on into a prediction of the future.
+pub struct Design {
+    pub shortest_rise_ms: f32,
+    pub longest_rise_ms: f32,
+    pub fall_ms: f32,
+    /// For the shortest window; a fall that goes on into a prediction has room for [`hann`].
+    pub fall_shape: fn(f32) -> f32,
+    pub longest_prediction_ms: f32,
+    pub hop_ms: f32,
+    pub hops_per_grain: usize,
+    /// The least that the transform spans: the longest window must fit.
+    pub transform_ms: f32,
+}
+
+pub fn design(mode: Mode) -> Design {
+    match mode {
+        // Room for four periods of a 63 Hz voice.
+        Mode::Voice => Design {
+            shortest_rise_ms: 16.0,
+            longest_rise_ms: 33.0,
+            fall_ms: 16.9,
+            fall_shape: hann,
+            longest_prediction_ms: 14.0,
+            hop_ms: 5.334,
+            hops_per_grain: 3,
+            transform_ms: 64.0,
+        },
+        // Short grains leave most of the latency to the fall.
+        Mode::Live => Design {
+            shortest_rise_ms: 16.0,
+            longest_rise_ms: 24.0,
+            fall_ms: 9.4,
+            fall_shape: late_fall,
+            longest_prediction_ms: 9.0,
+            hop_ms: 2.667,
+            hops_per_grain: 3,
+            transform_ms: 42.5,
+        },
+        // The longest even window within the latency, to part the notes of a low chord.
+        Mode::Music => Design {
+            shortest_rise_ms: 42.6,
+            longest_rise_ms: 42.6,
+            fall_ms: 42.6,
+            fall_shape: hann,
+            longest_prediction_ms: 0.0,
+            hop_ms: 10.67,
+            hops_per_grain: 4,
+            transform_ms: 100.0,
+        },
+        // Its harmonics are copies of one tone's spectrum, so it has one window.
+        Mode::Resynth => Design {
+            shortest_rise_ms: 25.0,
+            longest_rise_ms: 25.0,
+            transform_ms: 42.5,
+            ..design(Mode::Voice)
+        },
+    }
+}
+
+/// A window's weight at `distance` from its peak, where 1 is its end.
+pub fn hann(distance: f32) -> f32 {
+    (FRAC_PI_2 * distance).cos().powi(2)
+}
+
+/// A cosine, which stays up longer than [`hann`], with its last corner rounded so that it leaks no further.
+fn late_fall(distance: f32) -> f32 {
+    /// The weight around which the rounding starts.
+    const CORNER: f32 = 0.3;
+    let cosine = (FRAC_PI_2 * distance).cos();
+    cosine * ((cosine / CORNER).tanh() / CORNER.recip().tanh()).powi(2)
+}
