@@ -2,9 +2,7 @@
 
 use std::time::Duration;
 
-use egui::{
-    Align2, CursorIcon, Rect, Sense, Stroke, StrokeKind, Ui, Vec2, ViewportCommand, WidgetInfo, vec2,
-};
+use egui::{Align2, CursorIcon, Rect, Sense, Stroke, StrokeKind, Ui, Vec2, WidgetInfo, vec2};
 use timbrel_dsp::Engine;
 use timbrel_presets::UserFolder;
 
@@ -95,7 +93,7 @@ impl Editor {
             self.message = Some((text, now_s));
         }
         self.show_message(ui, display, now_s);
-        self.resize_grip(ui, window);
+        self.resize_grip(ui, window, host);
         let at_rest = self.display.scene.is_at_rest() && self.meters.is_at_rest() && self.gestures.is_empty();
         ui.ctx().request_repaint_after(if at_rest { RESTING_FRAME } else { FRAME });
     }
@@ -128,7 +126,7 @@ impl Editor {
     }
 
     /// Many hosts give a plugin's window no border to drag.
-    fn resize_grip(&mut self, ui: &Ui, window: Rect) {
+    fn resize_grip(&mut self, ui: &Ui, window: Rect, host: &mut dyn Host) {
         let corner = Rect::from_min_max(window.max - Vec2::splat(16.0), window.max);
         let response =
             ui.interact(corner, id("resize"), Sense::DRAG).on_hover_and_drag_cursor(CursorIcon::ResizeNwSe);
@@ -139,7 +137,7 @@ impl Editor {
         if let Some(moved) = response.total_drag_delta().filter(|_| response.drag_delta() != Vec2::ZERO) {
             let [min, max] = [Session::MIN_SIZE, Session::MAX_SIZE].map(points);
             let size = (self.size_before_resize + moved).round().clamp(min, max);
-            ui.ctx().send_viewport_cmd(ViewportCommand::InnerSize(size));
+            host.resize([size.x as u32, size.y as u32]);
         }
         let stroke = Stroke::new(1.0, if response.hovered() { theme::TEXT } else { theme::TEXT_FAINT });
         for length in [4.0, 8.0] {

@@ -2,7 +2,7 @@
 
 use timbrel_dsp::{Control, Settings, Snapshot};
 
-/// The owner of the controls. Every `set` lies between a `begin_gesture` and an `end_gesture`.
+/// The owner of the controls and the window. Every `set` lies between a `begin_gesture` and an `end_gesture`.
 pub trait Host {
     /// The value of every control. It may lag behind `set`.
     fn settings(&self) -> Settings;
@@ -12,6 +12,8 @@ pub trait Host {
     fn set(&mut self, control: Control, value: f32);
     /// The user lets go of a control.
     fn end_gesture(&mut self, control: Control);
+    /// The user drags the window's corner to this width and height, in points.
+    fn resize(&mut self, size: [u32; 2]);
 }
 
 /// What the audio thread has measured since the last frame was drawn.

@@ -14,6 +14,7 @@ struct Recorder {
     settings: Settings,
     held: Vec<Control>,
     finished: Vec<Control>,
+    size: Option<[u32; 2]>,
 }
 
 impl Host for Recorder {
@@ -34,6 +35,10 @@ impl Host for Recorder {
     fn end_gesture(&mut self, control: Control) {
         self.held.remove(self.held.iter().position(|&held| held == control).unwrap());
         self.finished.push(control);
+    }
+
+    fn resize(&mut self, size: [u32; 2]) {
+        self.size = Some(size);
     }
 }
 
@@ -194,6 +199,15 @@ fn a_window_that_is_too_small_keeps_the_smallest_layout() {
     let expected = User::with_size(Session::MIN_SIZE).place("Output");
     for size in [[1, 1], [500, 300], [1000, 40]] {
         assert_eq!(User::with_size(size).place("Output"), expected);
+    }
+}
+
+#[test]
+fn the_grip_asks_for_a_size_within_the_limits() {
+    let mut user = User::with_size([1200, 700]);
+    for (by, expected) in [(vec2(50.0, 20.0), [1250, 720]), (vec2(-500.0, -500.0), Session::MIN_SIZE)] {
+        user.drag("Window size", by);
+        assert_eq!(user.harness.state().host.size, Some(expected));
     }
 }
 

@@ -1,24 +1,28 @@
 //! The editor in a host's window.
 
+mod bridge;
+mod handle;
+mod thread_end;
+
 use std::error::Error;
 use std::sync::Arc;
 
 use nice_plug::context::gui::GuiContext;
 use nice_plug::editor::dpi::{LogicalSize, NativeSize};
 use nice_plug::editor::{HostMethods, SpawnedEditor};
-use nice_plug::prelude::{Editor, ParamSetter, ParentWindowHandle, ResizeHint};
+use nice_plug::prelude::{Editor, ParentWindowHandle, ResizeHint};
 use nice_plug_egui::baseview::{HandlerError, WindowSize};
 use nice_plug_egui::{
-    EguiEditorHandle, EguiEditorState, EguiNiceSettings, Frame, NiceEguiApp, RepaintNotifier,
-    create_egui_editor,
+    EguiEditorState, EguiNiceSettings, Frame, NiceEguiApp, RepaintNotifier, create_egui_editor,
 };
 use parking_lot::Mutex;
-use timbrel_dsp::{Control, Settings};
-use timbrel_gui::{Host, Session};
+use timbrel_gui::Session;
 use timbrel_presets::UserFolder;
 
-use crate::params::{Parameter, Parameters, with_param};
+use crate::params::Parameters;
 use crate::telemetry::Receiver;
+use bridge::Bridge;
+use handle::{Handle, HostLink, OpenWindow, Resizer};
 
 /// What outlives each opening of the window.
 struct Lasting {
@@ -55,7 +59,7 @@ fn logical([width, height]: [u32; 2]) -> LogicalSize<f32> {
 }
 
 impl Editor for Window {
-    type Handle = EguiEditorHandle;
+    type Handle = Handle;
 
     fn spawn(
         &self,
@@ -65,18 +69,26 @@ impl Editor for Window {
         context: GuiContext,
         host: Option<HostMethods>,
     ) -> Result<SpawnedEditor<Self::Handle>, Box<dyn Error>> {
+        let host = host.map(HostLink::new);
+        // The window opens at the size that the host was told, before the scale was known. Its first
+        // frame corrects that.
+        let wanted_size = Some(self.params.session.lock().size);
+        let (token, _thread_end) = thread_end::pair();
         let app = App {
-            host: Bridge { params: self.params.clone(), context: context.clone() },
+            token: Some(token),
+            host: Bridge { params: self.params.clone(), context: context.clone(), wanted_size },
+            resizer: host.as_ref().map(|host| host.resizer.clone()),
             lasting: self.lasting.clone(),
             scale: self.scale.clone(),
-            needs_size: true,
         };
-        // Open at the size that the host was told. The scale is known only now, so the first frame corrects it.
         let state = EguiEditorState::from_size(self.size(), 1.0);
         let settings = EguiNiceSettings::new().with_tile("Timbrel").with_resize_hint(self.resize_hint());
         let editor =
             create_egui_editor(state, RepaintNotifier::new(), settings, app).ok_or("egui gave no editor")?;
-        editor.spawn(parent, wait_for_parent, fallback_scale_factor, context, host)
+        let methods = host.as_ref().map(HostLink::methods);
+        let SpawnedEditor { handle, window } =
+            editor.spawn(parent, wait_for_parent, fallback_scale_factor, context, methods)?;
+        Ok(SpawnedEditor { handle: Handle(handle), window: OpenWindow { window, host, _thread_end } })
     }
 
     fn size(&self) -> NativeSize<u32> {
@@ -94,8 +106,8 @@ struct App {
     host: Bridge,
     lasting: Arc<Mutex<Lasting>>,
     scale: Arc<Mutex<f64>>,
-    /// The window has just opened or been made too small, and is to be given the session's size.
-    needs_size: bool,
+    resizer: Option<Resizer>,
+    token: Option<thread_end::Token>,
 }
 
 impl NiceEguiApp for App {
@@ -105,6 +117,9 @@ impl NiceEguiApp for App {
         _: GuiContext,
         frame: &mut Frame,
     ) -> Result<(), HandlerError> {
+        if let Some(token) = self.token.take() {
+            token.hold_on_this_thread();
+        }
         timbrel_gui::Editor::prepare(&context);
         *self.scale.lock() = frame.baseview_window().scale_factor();
         self.lasting.lock().receiver.set_observed(true);
@@ -115,23 +130,29 @@ impl NiceEguiApp for App {
         // Work on a copy: a host may save the state from within a gesture, which takes the same lock.
         let before = self.host.params.session.lock().clone();
         let mut session = before.clone();
-        if std::mem::take(&mut self.needs_size) {
-            let size = logical(session.size);
-            ui.ctx().send_viewport_cmd(egui::ViewportCommand::InnerSize(egui::vec2(size.width, size.height)));
-        }
         let Lasting { editor, receiver } = &mut *self.lasting.lock();
         editor.show(ui, &mut self.host, &receiver.read(), &mut session);
         if session != before {
             *self.host.params.session.lock() = session;
+        }
+
+        let Some(size) = self.host.wanted_size.take().map(logical) else { return };
+        let points = egui::vec2(size.width, size.height);
+        match &mut self.resizer {
+            _ if ui.ctx().content_rect().size().round() == points => {}
+            Some(resizer) => resizer.request(size, *self.scale.lock()),
+            None => ui.ctx().send_viewport_cmd(egui::ViewportCommand::InnerSize(points)),
         }
     }
 
     fn resized(&mut self, size: WindowSize) {
         *self.scale.lock() = size.scale_factor;
         let [width, height]: [u32; 2] = size.logical.cast::<u32>().into();
-        self.needs_size = width < Session::MIN_SIZE[0] || height < Session::MIN_SIZE[1];
-        if !self.needs_size {
-            self.host.params.session.lock().size = [width, height];
+        let too_small = width < Session::MIN_SIZE[0] || height < Session::MIN_SIZE[1];
+        let mut session = self.host.params.session.lock();
+        self.host.wanted_size = too_small.then_some(session.size);
+        if !too_small {
+            session.size = [width, height];
         }
     }
 }
@@ -146,39 +167,5 @@ impl Drop for App {
         let Lasting { editor, receiver } = &mut *self.lasting.lock();
         receiver.set_observed(false);
         editor.close(&mut self.host);
-    }
-}
-
-/// The editor's gestures as the host's.
-struct Bridge {
-    params: Arc<Parameters>,
-    context: GuiContext,
-}
-
-impl Bridge {
-    fn parts(&self, control: Control) -> (ParamSetter<'_>, &Parameter) {
-        (self.context.param_setter(), self.params.of(control))
-    }
-}
-
-impl Host for Bridge {
-    fn settings(&self) -> Settings {
-        self.params.base_settings()
-    }
-
-    fn begin_gesture(&mut self, control: Control) {
-        let (setter, parameter) = self.parts(control);
-        with_param!(parameter, param => setter.begin_set_parameter(param));
-    }
-
-    fn set(&mut self, control: Control, value: f32) {
-        let (setter, parameter) = self.parts(control);
-        let (min, max) = control.range().into_inner();
-        with_param!(parameter, param => setter.set_parameter_normalized(param, (value - min) / (max - min)));
-    }
-
-    fn end_gesture(&mut self, control: Control) {
-        let (setter, parameter) = self.parts(control);
-        with_param!(parameter, param => setter.end_set_parameter(param));
     }
 }
