@@ -1,4 +1,4 @@
-//! Real-time, formant-preserving pitch shifting.
+#![doc = include_str!("overview.md")]
 #![cfg_attr(not(feature = "internals"), warn(missing_docs))]
 
 mod analysis;

@@ -2,6 +2,7 @@ from collections.abc import Callable, Iterator
 
 import pedalboard
 import pytest
+
 from hosting import BUNDLE, Host
 
 

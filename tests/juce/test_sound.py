@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+
 from hosting import FORMANTS_I_HZ, RATE, Spectrum, difference_db, harmonics, noise, shifted_hz, vowel
 
 

@@ -6,8 +6,9 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
-from hosting import FIXTURES, Spectrum, shifted_hz, vowel
 from minihost._core import vst3_state_join, vst3_state_split
+
+from hosting import FIXTURES, Spectrum, shifted_hz, vowel
 
 FIRST_RELEASE = (FIXTURES / "state-1.0.0.json").read_bytes().strip()
 PARAMETERS = [line.split(" | ") for line in (FIXTURES / "parameters.txt").read_text("utf-8").splitlines()]

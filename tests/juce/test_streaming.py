@@ -5,6 +5,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import minihost
 import numpy as np
+
 from hosting import RATE, difference_db, noise, vowel
 
 SHIFTED = {"Transpose": "5", "Formant": "-2"}

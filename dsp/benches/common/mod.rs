@@ -8,7 +8,6 @@ pub const RATE_HZ: f32 = 48_000.0;
 pub struct Frames {
     pub input: Input,
     pub analysis: Analysis,
-    pub grid: Grid,
     pub estimators: Estimators,
     pub envelope: Envelope,
     pub planner: Planner,
@@ -26,7 +25,6 @@ impl Frames {
             estimators: Estimators::new(&mut planner, grid),
             envelope: Envelope::new(grid),
             input,
-            grid,
             planner,
             channels,
             position: 0,

@@ -9,8 +9,9 @@ use crate::{SINGERS, TOP_HZ, estimate, heading, mean, means, row, vowels};
 
 /// How much further over the tract the envelope lies on the harmonics than halfway between them.
 fn bias_db(frames: &Frames, voice: Voice) -> f32 {
-    let excess =
-        |hz: f32| DB_PER_NEPER * frames.envelope.level_at(hz / frames.grid.bin_hz) - voice.tract.level_db(hz);
+    let excess = |hz: f32| {
+        DB_PER_NEPER * frames.envelope.level_at(hz / frames.grid().bin_hz) - voice.tract.level_db(hz)
+    };
     let bias = |n: usize| {
         let [below, on, above] = [-0.5, 0.0, 0.5].map(|offset| excess((n as f32 + offset) * voice.pitch_hz));
         on - 0.5 * (below + above)

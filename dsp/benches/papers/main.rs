@@ -27,6 +27,12 @@ fn main() {
     whisper::report();
 }
 
+impl Frames {
+    fn grid(&self) -> Grid {
+        Grid::new(&self.analysis.frame.framing)
+    }
+}
+
 /// `audio` over a noise floor like that of a 16-bit recording.
 fn recorded(audio: &[f32]) -> Frames {
     Frames::new(Mode::Voice, vec![mixed(audio, &noise(3e-5, SECONDS, RATE_HZ, 1))])
@@ -85,7 +91,7 @@ fn overview() {
     for &estimator in Estimator::ALL {
         let error = |(voice, mut frames): (Voice, Frames)| {
             estimate(&mut frames, estimator);
-            error_db(&frames.envelope.level, frames.grid, voice)
+            error_db(&frames.envelope.level, frames.grid(), voice)
         };
         row(estimator.name(), &SINGERS.map(|(_, pitches_hz)| mean(vowels(pitches_hz).map(error))));
     }

@@ -28,13 +28,13 @@ struct Plain {
 impl Plain {
     fn new(frames: &mut Frames) -> Self {
         let [level, lifter, cepstrum, target, curve] =
-            std::array::from_fn(|_| vec![0.0; frames.grid.top_bin() + 1]);
-        let transform = CosineTransform::new(&mut frames.planner, frames.grid.top_bin());
+            std::array::from_fn(|_| vec![0.0; frames.grid().top_bin() + 1]);
+        let transform = CosineTransform::new(&mut frames.planner, frames.grid().top_bin());
         Self { transform, level, lifter, cepstrum, target, curve }
     }
 
     fn estimate(&mut self, frames: &Frames) -> usize {
-        let observation = Observation::new(frames.grid, &frames.analysis, 1.0, &mut self.level);
+        let observation = Observation::new(frames.grid(), &frames.analysis, 1.0, &mut self.level);
         let lifter = hamming_lifter(observation.cepstral_order(), &mut self.lifter);
         let (cepstrum, wanted) = self.cepstrum.split_at_mut(lifter.len());
         cepstrum.fill(0.0);
@@ -69,9 +69,9 @@ fn measure((voice, mut frames): (Voice, Frames)) -> [f32; 6] {
     let [lpc_us, own_us] =
         [Estimator::Lpc, Estimator::TrueEnvelope].map(|each| best_micros(|| estimate(&mut frames, each)));
     let iterations = [plain.estimate(&frames), estimate(&mut frames, Estimator::TrueEnvelope)];
-    let gap = frames.envelope.level.iter().zip(plain.curve.iter().step_by(frames.grid.bins_per_step));
+    let gap = frames.envelope.level.iter().zip(plain.curve.iter().step_by(frames.grid().bins_per_step));
     let gap: Vec<f32> = gap.map(|(own, plain)| (own - plain).abs()).collect();
-    let gap_db = || compared(&gap, frames.grid, voice.pitch_hz).map(|(_, db)| db);
+    let gap_db = || compared(&gap, frames.grid(), voice.pitch_hz).map(|(_, db)| db);
     let (rms_db, most_db) = (mean(gap_db().map(|db| db * db)).sqrt(), gap_db().fold(0.0, f32::max));
     [plain_us / own_us, own_us / lpc_us, rms_db, most_db, iterations[0] as f32, iterations[1] as f32]
 }

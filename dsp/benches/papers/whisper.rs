@@ -45,8 +45,8 @@ fn follow(voice: Voice, frames: &mut Frames, estimator: Estimator) -> [f32; 3] {
         let iterations = estimate(frames, estimator);
         let change: Vec<f32> =
             frames.envelope.level.iter().zip(before).map(|(now, before)| now - before).collect();
-        let flicker_db = mean(compared(&change, frames.grid, voice.pitch_hz).map(|(_, db)| db * db)).sqrt();
-        [error_db(&frames.envelope.level, frames.grid, voice), flicker_db, iterations as f32]
+        let flicker_db = mean(compared(&change, frames.grid(), voice.pitch_hz).map(|(_, db)| db * db)).sqrt();
+        [error_db(&frames.envelope.level, frames.grid(), voice), flicker_db, iterations as f32]
     }))
 }
 

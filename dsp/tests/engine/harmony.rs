@@ -131,7 +131,7 @@ fn notes_change_without_clicks() {
     let mut event = |step: usize| match step % 7 {
         0 => Bend { semitones: 4.0 * random.f32() - 2.0 },
         1 | 2 => Off { note: random.u8(52..74) },
-        _ if step % 31 == 0 => AllOff,
+        _ if step.is_multiple_of(31) => AllOff,
         _ => NoteEvent::On { note: random.u8(52..74), velocity: random.f32() },
     };
     let events: Vec<_> = (0..80).map(|step| (0.1 + 0.021 * step as f32, event(step))).collect();

@@ -56,7 +56,7 @@ fn random_sound(random: &mut Rng, seconds: f32, rate: f32) -> Vec<f32> {
             1 => shaped(&|_| 1.0),
             2 => shaped(&|n| f32::from(n % period == 0)),
             3 => shaped(&|n| 2.0 * (n % period) as f32 / period as f32 - 1.0),
-            4 => shaped(&|n| if n / period % 2 == 0 { 1.0 } else { -1.0 }),
+            4 => shaped(&|n| if (n / period).is_multiple_of(2) { 1.0 } else { -1.0 }),
             5 => sine(hz, level, length_s, rate),
             _ => noise(level, length_s, rate, random.u64(..)),
         });

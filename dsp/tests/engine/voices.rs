@@ -154,8 +154,11 @@ fn peaks_stay_near_the_inputs() {
 fn octave_leaps_and_voicing_changes_make_no_burst_or_hole() {
     let mut checks = Checks::default();
     let voice = Voice::steady(Tract::O, 140.0);
-    let leaping =
-        voice.render_with(|time| if (time / 0.15) as u32 % 2 == 0 { 140.0 } else { 280.0 }, 1.0, RATE);
+    let leaping = voice.render_with(
+        |time| if ((time / 0.15) as u32).is_multiple_of(2) { 140.0 } else { 280.0 },
+        1.0,
+        RATE,
+    );
     // Alternate pulses that come and go put the period in doubt, as a creak does.
     let wobble = |(n, sample): (usize, &f32)| {
         let time = n as f32 / RATE;
