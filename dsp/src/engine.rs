@@ -110,10 +110,9 @@ impl Engine {
         self.shifters[self.cue.settings.mode as usize].framing.latency()
     }
 
-    /// How many samples after the input ends the output is silent, latency included.
+    /// How many samples after the input ends the output is silent in any mode, latency included.
     pub fn tail_samples(&self) -> usize {
-        let framing = &self.shifters[self.cue.settings.mode as usize].framing;
-        framing.fft_size + framing.grain
+        self.shifters.iter().map(|shifter| shifter.framing.fft_size + shifter.framing.grain).max().unwrap_or(0)
     }
 
     /// Processes a block in place: one slice a channel, of any length.

@@ -1,4 +1,5 @@
-//! The controls that choose from a list. Hosts store a choice by position, so lists only grow at the end.
+//! The controls that choose from a list. VST3 hosts store a choice as a fraction of its list, so even one
+//! more at the end would change old projects: a new choice needs a new control.
 
 /// Declares an enum with its display names, and its conversion from a position in the list.
 macro_rules! choices {

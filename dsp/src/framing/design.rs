@@ -44,7 +44,7 @@ pub fn design(mode: Mode) -> Design {
             hops_per_grain: 3,
             transform_ms: 42.5,
         },
-        // The longest even window within the latency, to part the notes of a low chord.
+        // Long enough to part the notes of a low chord. Any longer smears real music more than it helps.
         Mode::Music => Design {
             shortest_rise_ms: 42.6,
             longest_rise_ms: 42.6,

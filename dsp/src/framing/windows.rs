@@ -86,8 +86,8 @@ impl Windows {
         &self.all[self.current]
     }
 
-    /// Steps toward the window that suits the pitch; without one, the shortest. It takes most of a step to leave one, so that
-    /// vibrato does not switch them to and fro.
+    /// Steps toward the window that suits the pitch; without one, the shortest. It takes most of a step to
+    /// leave one, so that vibrato does not switch them to and fro.
     pub fn follow(&mut self, pitch_hz: Option<f32>) {
         const LEAVING_SHARE: f32 = 0.9;
         let Framing { sample_rate_hz, fall, .. } = self.framing;

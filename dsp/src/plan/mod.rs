@@ -1,6 +1,7 @@
 //! Plan: which part of the spectrum goes where, with what gain. A plan is plain data, the same for
 //! every channel, which is what keeps the stereo image.
 
+mod beats;
 mod breath;
 mod glottis;
 mod harmonics;

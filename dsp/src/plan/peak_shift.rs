@@ -1,7 +1,9 @@
 //! Shifts any frame by moving each peak with its skirts (Laroche and Dolson, 1999), and keeps attacks whole.
 
+use super::beats::Beats;
 use super::{Plan, Region, Scene, Warp};
 use crate::analysis::{Attack, Peak};
+use crate::framing::Framing;
 use crate::math::{approach, fast, wrap};
 
 /// An attack is moved in tiles this many output bins wide, narrower than any peak.
@@ -14,15 +16,17 @@ const MAX_STRAY_BINS: f32 = 3.0;
 pub struct PeakShifter {
     /// By input bin, the angle that the last frame turned it by.
     rotation: Box<[f32]>,
+    beats: Beats,
 }
 
 impl PeakShifter {
-    pub fn new(bins: usize) -> Self {
-        Self { rotation: vec![0.0; bins].into() }
+    pub fn new(framing: &Framing) -> Self {
+        Self { rotation: vec![0.0; framing.bins()].into(), beats: Beats::new(framing) }
     }
 
     pub fn reset(&mut self) {
         self.rotation.fill(0.0);
+        self.beats.reset();
     }
 
     pub fn rotation_at(&self, bin: f32) -> f32 {
@@ -41,13 +45,16 @@ impl PeakShifter {
         let easing = if ratio == 1.0 { scene.easing_radians() } else { 0.0 };
         let attack = scene.analysis.attacks.current().filter(|_| ratio != 1.0);
         let density_level = warp.density_level();
+        // One voice has no beats, and its vibrato must grow with its pitch.
+        let steadying = ratio > 1.0 && scene.analysis.voice().is_none();
 
         for peak in scene.peaks.iter().take_while(|peak| peak.bin as f32 * ratio < top) {
             if let Some(attack) = attack.filter(|attack| attack.owns(peak, frame)) {
                 self.plan_attack(scene, warp, attack, peak, plan);
                 continue;
             }
-            let carried = wrap(self.rotation[peak.bin as usize] + gained_per_bin * peak.frequency);
+            let frequency = if steadying { self.beats.steadied(peak) } else { peak.frequency };
+            let carried = wrap(self.rotation[peak.bin as usize] + gained_per_bin * frequency);
             let angle = approach(carried, 0.0, easing);
             self.rotation[peak.low as usize..peak.high as usize].fill(angle);
 

@@ -62,7 +62,7 @@ pub struct VoicePlanner {
 impl VoicePlanner {
     pub fn new(framing: &Framing) -> Self {
         Self {
-            peaks: PeakShifter::new(framing.bins()),
+            peaks: PeakShifter::new(framing),
             harmonics: Remapper::new(),
             oscillators: Oscillators::default(),
             match_share: glide_share(framing.hop_s(), LEVEL_MATCH_S),

@@ -224,3 +224,13 @@ fn chords_come_through_in_tune_in_every_mode() {
         }
     }
 }
+
+#[test]
+fn an_upward_shift_does_not_deepen_the_beats_of_a_chord() {
+    let partials = [(311.0, 0.2), (437.0, 0.2), (790.0, 0.2), (800.0, 0.06)];
+    let chord = partials.iter().map(|&(hz, level)| sine(hz, level, 3.0, RATE)).reduce(|a, b| mixed(&a, &b));
+    let output = steady(&shift("mode=music preserve=0 transpose=12", &chord.unwrap()));
+    // With its swing doubled, the pair would gain a mirror image at -16 dB.
+    let mirror_db = output.band_db(1567.0..1573.0) - output.band_db(1577.0..1583.0);
+    assert!(mirror_db < -24.0, "{mirror_db}");
+}
