@@ -112,7 +112,11 @@ impl Engine {
 
     /// How many samples after the input ends the output is silent in any mode, latency included.
     pub fn tail_samples(&self) -> usize {
-        self.shifters.iter().map(|shifter| shifter.framing.fft_size + shifter.framing.grain).max().unwrap_or(0)
+        self.shifters
+            .iter()
+            .map(|shifter| shifter.framing.fft_size + shifter.framing.grain)
+            .max()
+            .unwrap_or(0)
     }
 
     /// Processes a block in place: one slice a channel, of any length.

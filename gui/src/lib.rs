@@ -2,6 +2,7 @@
 //! no plugin format. `model` holds what is shown, free of egui; the rest draws it.
 #![warn(missing_docs)]
 
+mod comparison;
 mod display;
 mod editor;
 mod edits;

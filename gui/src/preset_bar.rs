@@ -1,4 +1,4 @@
-//! Choosing and saving presets, and the A/B comparison.
+//! Choosing and saving presets.
 
 use egui::{
     Align2, Color32, Key, Popup, PopupCloseBehavior, Rect, RichText, ScrollArea, Sense, TextEdit, Ui, Vec2,
@@ -6,9 +6,10 @@ use egui::{
 };
 use timbrel_presets::{Error, Preset, UserFolder, factory, same_name};
 
+use crate::comparison;
 use crate::edits::Edits;
 use crate::model::feel;
-use crate::session::{Session, Side};
+use crate::session::Session;
 use crate::theme::{self, GAP};
 use crate::widgets::{button, id, knob};
 
@@ -62,7 +63,7 @@ impl PresetBar {
 
         let chosen = self.chooser(ui, rest, edits, session);
         let saved = self.saver(ui, save, edits, session);
-        compare(ui, [sides[1], sides[0], copy], edits, session);
+        comparison::show(ui, [sides[1], sides[0], copy], edits, session);
         chosen.and(saved)
     }
 
@@ -213,28 +214,5 @@ impl PresetBar {
 
     fn folder(&self) -> Result<&UserFolder, Error> {
         self.folder.as_ref().ok_or(Error::NoFolder)
-    }
-}
-
-fn compare(ui: &Ui, [a, b, copy]: [Rect; 3], edits: &mut Edits, session: &mut Session) {
-    let heard = |edits: &Edits, session: &Session| Side {
-        settings: *edits.settings(),
-        preset: session.preset.clone(),
-    };
-    for (rect, label, is_b) in [(a, "A", false), (b, "B", true)] {
-        let current = session.on_side_b == is_b;
-        let response = button::text(ui, rect, label, &format!("Side {label}"), Some(current));
-        if response.on_hover_text("Switches between two settings, to compare them.").clicked() && !current {
-            session.on_side_b = is_b;
-            if let Some(other) = session.other_side.replace(heard(edits, session)) {
-                edits.load(&other.settings);
-                session.preset = other.preset;
-            }
-        }
-    }
-    let label = if session.on_side_b { "B → A" } else { "A → B" };
-    let response = button::text(ui, copy, label, "Copy to the other side", Some(false));
-    if response.on_hover_text("Copies this setting to the other side.").clicked() {
-        session.other_side = Some(heard(edits, session));
     }
 }

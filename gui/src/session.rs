@@ -13,7 +13,7 @@ pub(crate) struct Side {
     pub preset: Preset,
 }
 
-/// What the editor keeps in the host's project, beside the controls.
+/// The window's size, the current preset and the A/B comparison.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Session {
     /// The window's width and height, in points.
@@ -65,7 +65,7 @@ impl Session {
         };
         let preset = |field: &str| {
             let name = fields.get(&format!("{field}-name")).map_or("", String::as_str);
-            Preset::from_text(name, fields.get(field)?).ok()
+            Preset::salvage(name, fields.get(field)?)
         };
         let preset_or_default = |field: &str| preset(field).unwrap_or_else(|| default.preset.clone());
         Self {
@@ -88,6 +88,13 @@ mod tests {
         let other_side = Some(Side { settings: presets[1].settings, preset: presets[2].clone() });
         let session = Session { size: [1300, 800], preset: presets[3].clone(), on_side_b: true, other_side };
         assert_eq!(Session::from_fields(&session.to_fields()), session);
+    }
+
+    #[test]
+    fn a_later_release_keeps_its_other_side() {
+        let text = "timbrel-preset = 2\nshimmer = 40 %\nestimator = Neural\ntranspose = +5 st\n";
+        let session = Session::from_fields(&[("other-settings".into(), text.into())].into());
+        assert_eq!(session.other_side.unwrap().settings.transpose_st, 5.0);
     }
 
     #[test]

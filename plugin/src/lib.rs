@@ -1,6 +1,7 @@
 //! Timbrel as a VST3 and CLAP plugin: what it tells hosts, and how their calls reach the engine.
 
 mod layouts;
+mod link;
 mod midi;
 mod params;
 mod processor;
@@ -14,12 +15,14 @@ use std::sync::Arc;
 use nice_plug::prelude::*;
 use timbrel_dsp::Control;
 
-use params::{Parameters, with_param};
+use link::Link;
+use params::with_param;
 use processor::Processor;
 
 /// The plugin.
 pub struct Timbrel {
-    params: Arc<Parameters>,
+    link: Link,
+    translator: midi::Translator,
     sender: telemetry::Sender,
     /// Waits here until the host asks for the editor.
     receiver: Option<telemetry::Receiver>,
@@ -32,7 +35,8 @@ impl Default for Timbrel {
     fn default() -> Self {
         let (sender, receiver) = telemetry::channel();
         Self {
-            params: Arc::default(),
+            link: Link::claim(),
+            translator: midi::Translator::default(),
             sender,
             receiver: Some(receiver),
             processor: None,
@@ -57,11 +61,11 @@ impl Plugin for Timbrel {
     type BackgroundTask = ();
 
     fn params(&self) -> Arc<dyn Params> {
-        self.params.clone()
+        self.link.params.clone()
     }
 
     fn editor(&mut self, _: AsyncExecutor<Self>) -> Option<Self::Editor> {
-        Some(window::Window::new(self.params.clone(), self.receiver.take()?))
+        Some(window::Window::new(self.link.params.clone(), self.receiver.take()?))
     }
 
     fn filter_state(state: &mut PluginState) {
@@ -74,7 +78,7 @@ impl Plugin for Timbrel {
         config: &BufferConfig,
         context: &mut impl ActivateContext<Self>,
     ) -> bool {
-        self.processor = Processor::new(layout, config.sample_rate, &self.params.settings())
+        self.processor = Processor::new(layout, config.sample_rate, &self.link.params.settings())
             .inspect_err(|error| nice_error!("Timbrel passes the sound unchanged: {error}"))
             .ok();
         self.mono_to_stereo = layout.main_input_channels < layout.main_output_channels;
@@ -88,6 +92,7 @@ impl Plugin for Timbrel {
     }
 
     fn reset(&mut self) {
+        self.link.take_notes().for_each(drop);
         if let Some(processor) = &mut self.processor {
             processor.reset();
         }
@@ -104,7 +109,7 @@ impl Plugin for Timbrel {
         }
         let Some(processor) = &mut self.processor else { return ProcessStatus::Normal };
         let latency_before = processor.latency_samples();
-        processor.set(&self.params.settings());
+        processor.set(&self.link.params.settings());
         if processor.latency_samples() != latency_before {
             match context.plugin_api() {
                 // CLAP lets the reported latency change only during activation.
@@ -114,8 +119,11 @@ impl Plugin for Timbrel {
         }
 
         let sidechain = aux.inputs.first().map_or(&[][..], Buffer::as_slice_immutable);
-        let notes = std::iter::from_fn(|| context.next_event())
-            .filter_map(|event| Some((event.timing() as usize, midi::translate(&event)?)));
+        let timed = std::iter::from_fn(|| context.next_event()).flat_map(|event| {
+            let offset = event.timing() as usize;
+            self.translator.translate(&event).map(move |note| (offset, note))
+        });
+        let notes = self.link.take_notes().map(|note| (0, note)).chain(timed);
         processor.process(buffer.as_slice(), sidechain, notes, &mut self.sender);
         ProcessStatus::Tail(processor.tail_samples())
     }
@@ -153,7 +161,7 @@ impl ClapPlugin for Timbrel {
             for (name, controls) in REMOTE_PAGES {
                 section.add_page(name, |page| {
                     for &control in controls {
-                        with_param!(self.params.of(control), param => page.add_param(param));
+                        with_param!(self.link.params.of(control), param => page.add_param(param));
                     }
                 });
             }

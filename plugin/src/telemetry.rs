@@ -67,6 +67,15 @@ impl Sender {
     }
 }
 
+/// Turns the audio thread's measuring on and off.
+pub struct Switch(Arc<Shared>);
+
+impl Switch {
+    pub fn turn(&self, on: bool) {
+        self.0.observed.store(on, Relaxed);
+    }
+}
+
 /// The editor's end.
 pub struct Receiver {
     shared: Arc<Shared>,
@@ -74,10 +83,8 @@ pub struct Receiver {
 }
 
 impl Receiver {
-    pub fn set_observed(&mut self, observed: bool) {
-        // What was left unread when the window closed is not today's sound.
-        self.read();
-        self.shared.observed.store(observed, Relaxed);
+    pub fn switch(&self) -> Switch {
+        Switch(self.shared.clone())
     }
 
     /// All that has arrived since the last call.

@@ -1,6 +1,6 @@
 //! The text of a preset: a version line, then one `control = value` a line.
 
-use timbrel_dsp::Settings;
+use timbrel_dsp::{Control, Settings};
 
 use crate::{FormatError, Preset, same_name};
 
@@ -48,14 +48,35 @@ impl Preset {
                 preset.description = value.to_owned();
                 continue;
             }
-            let control = Self::controls()
-                .find(|control| same_name(control.id(), key))
-                .ok_or_else(|| FormatError::UnknownKey { line, key: quote(key) })?;
+            let control =
+                control_named(key).ok_or_else(|| FormatError::UnknownKey { line, key: quote(key) })?;
             let value = control.parse(value).map_err(|cause| FormatError::Value { line, cause })?;
             control.set(&mut preset.settings, value);
         }
         Ok(preset)
     }
+
+    /// As much of a preset as this release understands, whichever release wrote it. It is for text inside
+    /// a project, where nobody can mend a line. `None` if the text is no preset.
+    pub fn salvage(name: &str, text: &str) -> Option<Self> {
+        let mut pairs = text.lines().filter_map(split);
+        pairs.next().filter(|(key, _)| *key == HEADER_KEY)?;
+        let mut preset = Self::new(name, Settings::default());
+        for (key, text) in pairs {
+            if key == DESCRIPTION_KEY {
+                preset.description = text.to_owned();
+            } else if let Some(control) = control_named(key)
+                && let Ok(value) = control.parse(text)
+            {
+                control.set(&mut preset.settings, value);
+            }
+        }
+        Some(preset)
+    }
+}
+
+fn control_named(key: &str) -> Option<Control> {
+    Preset::controls().find(|control| same_name(control.id(), key))
 }
 
 fn check_version(header: &str) -> Result<(), FormatError> {

@@ -5,6 +5,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import minihost
 import numpy as np
+import pytest
 
 from hosting import RATE, difference_db, noise, vowel
 
@@ -41,6 +42,8 @@ def test_a_change_of_mode_tells_the_host_the_new_latency_and_does_not_click(open
             if any(flags & minihost.MH_CHANGE_LATENCY for flags in notices):
                 break
             time.sleep(0.01)
+        else:
+            pytest.fail(f"the host was not told of {mode}")
         assert host.plugin.latency_samples != before, mode
 
         # The fourth difference leaves a click whole, and nothing of the tone.

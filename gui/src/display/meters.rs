@@ -51,7 +51,7 @@ impl Meters {
             } else {
                 "–".to_owned()
             };
-            let figure = figure.replace('-', "−").replace("+0", "0");
+            let figure = crate::model::with_minus(&figure).replace("+0", "0");
             let ink = if peak_db > 0.0 { theme::WARNING } else { theme::TEXT_QUIET };
             painter.text(
                 pos2(x, scale.bottom() + 11.0),

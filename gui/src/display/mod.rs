@@ -95,7 +95,7 @@ impl Display {
 fn cursor(ui: &Ui, plot: &Plot, pointer: egui::Pos2, tuning_hz: f32) {
     let (frequency_hz, level_db) = plot.value_at(pointer);
     let note = Note::nearest(frequency_hz, tuning_hz);
-    let level = format!("{level_db:.0} dB").replace('-', "−");
+    let level = crate::model::with_minus(&format!("{level_db:.0} dB"));
     let text =
         format!("{}  ·  {} {}  ·  {level}", axes::frequency_text(frequency_hz), note.name, note.cents_text());
 

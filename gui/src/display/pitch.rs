@@ -26,7 +26,7 @@ pub fn readout(ui: &Ui, strip: Rect, shown: &Snapshot, settings: &Settings) {
     let harmony = settings.midi == MidiMode::Harmony;
     let (sung, target) = ([shown.pitch_hz], [shown.correction_target_hz]);
     let mut stages = vec![Stage { title: "Sung", colour: theme::INPUT, pitches_hz: &sung, with_cents: true }];
-    if settings.correct_percent > 0.0 && !harmony {
+    if crate::model::relevance::is_correcting(settings) {
         stages.push(Stage { title: "Tuned to", colour: theme::TEXT, pitches_hz: &target, with_cents: false });
     }
     let (title, voices) = if harmony { ("Voices", Snapshot::VOICES) } else { ("Result", 1) };

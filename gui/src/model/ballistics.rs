@@ -18,6 +18,8 @@ const NOTE_HOLD_S: f32 = 0.35;
 const STALE_S: f32 = 0.4;
 /// The fade between the curves and the resting display.
 const PRESENCE_S: f32 = 0.2;
+/// About one step of an 8-bit colour.
+const INVISIBLE_PRESENCE: f32 = 0.005;
 /// Curves rest just out of sight, so that they rise from there without delay.
 const REST_DB: f32 = BOTTOM_DB - 6.0;
 
@@ -82,7 +84,7 @@ impl Scene {
 
     /// Whether nothing on the display is moving.
     pub fn is_at_rest(&self) -> bool {
-        self.presence < 0.005
+        self.presence < INVISIBLE_PRESENCE
     }
 }
 

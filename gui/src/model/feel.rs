@@ -58,7 +58,7 @@ pub fn wheel_step(control: Control, fine: bool) -> f32 {
 pub fn text(control: Control, value: f32) -> String {
     match control {
         Control::Transition if value == 0.0 => "Off".to_owned(),
-        _ => control.format(value).replace('-', "−"),
+        _ => super::with_minus(&control.format(value)),
     }
 }
 

@@ -7,3 +7,8 @@ pub mod notes;
 pub mod relevance;
 pub mod rounding;
 pub mod transition;
+
+/// `text` with minus signs, which are as wide as a plus, in place of hyphens.
+pub fn with_minus(text: &str) -> String {
+    text.replace('-', "−")
+}

@@ -25,7 +25,7 @@ impl Note {
     pub fn cents_text(&self) -> String {
         match self.cents {
             0 => "0 ct".to_owned(),
-            cents => format!("{cents:+} ct").replace('-', "−"),
+            cents => super::with_minus(&format!("{cents:+} ct")),
         }
     }
 }

@@ -9,10 +9,15 @@ pub struct Surroundings {
     pub mono: bool,
 }
 
+/// Whether correction is at work. In harmony the keys set the pitch instead.
+pub fn is_correcting(settings: &Settings) -> bool {
+    settings.correct_percent > 0.0 && settings.midi != MidiMode::Harmony
+}
+
 /// The reason that a control has no effect, to follow "No effect".
 pub fn why_idle(control: Control, settings: &Settings, surroundings: Surroundings) -> Option<&'static str> {
     let harmony = settings.midi == MidiMode::Harmony;
-    let correcting = settings.correct_percent > 0.0 && !harmony;
+    let correcting = is_correcting(settings);
     let shift_varies = correcting || settings.midi != MidiMode::Off;
     let preserve = settings.preserve_percent / 100.0;
     let envelope_leaves_pitch = (shift_varies && preserve > 0.0)

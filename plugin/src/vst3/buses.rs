@@ -1,34 +1,103 @@
 //! A host's audio buses, cut down to what nice-plug can take.
+//!
+//! It aborts or reads out of bounds unless a block's buses are exactly as agreed, and hosts differ: Ardour 7
+//! agrees on mono and then sends two channels, and an unused sidechain may be left out.
 
-use nice_plug::wrapper::vst3::vst3::Steinberg::Vst::{AudioBusBuffers, AudioBusBuffers__type0};
+use std::ops::Range;
+use std::ptr::null_mut;
 
-const ABSENT: AudioBusBuffers = AudioBusBuffers {
-    numChannels: 0,
-    silenceFlags: 0,
-    __field0: AudioBusBuffers__type0 { channelBuffers32: std::ptr::null_mut() },
-};
+use nice_plug::wrapper::vst3::vst3::Steinberg::Vst::{AudioBusBuffers, AudioBusBuffers__type0, ProcessData};
 
-/// Bus `index` with at most `channels`, or an absent one if the host left it out or gave it no memory.
-///
-/// # Safety
-/// `buses` is null or holds `count` buses, each of whose lists of channels is null or as long as it says.
-pub unsafe fn fitted(
-    buses: *const AudioBusBuffers,
-    count: i32,
-    index: usize,
-    channels: i32,
-) -> AudioBusBuffers {
-    if buses.is_null() || index as i32 >= count {
-        return ABSENT;
+use crate::layouts::MAX_CHANNELS;
+
+#[derive(Clone, Copy)]
+struct Bus {
+    channels: [*mut f32; MAX_CHANNELS],
+    count: usize,
+}
+
+impl Bus {
+    const ABSENT: Self = Self { channels: [null_mut(); MAX_CHANNELS], count: 0 };
+
+    /// Bus `index` with at most `width` channels, or an absent one if the host left it out or gave it no memory.
+    ///
+    /// # Safety
+    /// `buses` is null or holds `count` buses, each of whose lists of channels is null or as long as it says.
+    unsafe fn fitted(buses: *const AudioBusBuffers, count: i32, index: usize, width: usize) -> Self {
+        if buses.is_null() || index as i32 >= count {
+            return Self::ABSENT;
+        }
+        let mut bus = Self::ABSENT;
+        // SAFETY: the caller's promise, with `index` and the width checked against it. Both forms of the
+        // union are a pointer to pointers.
+        unsafe {
+            let given = &*buses.add(index);
+            let list = given.__field0.channelBuffers32;
+            if !list.is_null() {
+                bus.count = (given.numChannels.max(0) as usize).min(width).min(MAX_CHANNELS);
+                list.copy_to_nonoverlapping(bus.channels.as_mut_ptr(), bus.count);
+            }
+        }
+        if bus.channels[..bus.count].contains(&null_mut()) { Self::ABSENT } else { bus }
     }
-    // SAFETY: the caller's promise, with `index` and `channel` checked against it. Both forms of the
-    // union are a pointer to pointers.
-    unsafe {
-        let mut bus = *buses.add(index);
-        bus.numChannels = bus.numChannels.min(channels);
-        let list = bus.__field0.channelBuffers32;
-        let has_memory =
-            !list.is_null() && (0..bus.numChannels).all(|channel| !(*list.add(channel as usize)).is_null());
-        if has_memory && bus.numChannels > 0 { bus } else { ABSENT }
+
+    fn as_raw(&mut self) -> AudioBusBuffers {
+        let list = if self.count > 0 { self.channels.as_mut_ptr() } else { null_mut() };
+        let __field0 = AudioBusBuffers__type0 { channelBuffers32: list };
+        AudioBusBuffers { numChannels: self.count as i32, silenceFlags: 0, __field0 }
+    }
+}
+
+/// The audio of one block.
+pub struct Buses {
+    block: ProcessData,
+    /// The input, the sidechain and the output.
+    all: [Bus; 3],
+    /// In samples; 0 if the block only carries changes.
+    pub length: usize,
+}
+
+impl Buses {
+    /// No bus is left wider than `width`.
+    ///
+    /// # Safety
+    /// `block` has the buses and the samples that it says.
+    pub unsafe fn new(block: ProcessData, width: usize) -> Self {
+        // SAFETY: the caller's promise. An output that is present has `length` samples in each channel.
+        unsafe {
+            let output = Bus::fitted(block.outputs, block.numOutputs, 0, width);
+            let [input, sidechain] =
+                [0, 1].map(|index| Bus::fitted(block.inputs, block.numInputs, index, output.count));
+            let length = if output.count > 0 { block.numSamples.max(0) as usize } else { 0 };
+            if output.count > 0 {
+                (*block.outputs).silenceFlags = 0;
+            }
+            // nice-plug would take whatever the output held for the input.
+            if input.count == 0 {
+                output.channels[..output.count].iter().for_each(|channel| channel.write_bytes(0, length));
+            }
+            Self { block, all: [input, sidechain, output], length }
+        }
+    }
+
+    /// Gives `process` the `samples` of the block as one of their own, with no events.
+    pub fn with_part<T>(&self, samples: Range<usize>, process: impl FnOnce(&mut ProcessData) -> T) -> T {
+        let moved = |bus: Bus| Bus {
+            channels: bus.channels.map(|channel| channel.wrapping_add(samples.start)),
+            ..bus
+        };
+        let mut all = self.all.map(moved);
+        let [input, sidechain, mut output] = all.each_mut().map(Bus::as_raw);
+        let mut inputs = [input, sidechain];
+        process(&mut ProcessData {
+            numSamples: samples.len() as i32,
+            numInputs: inputs.len() as i32,
+            inputs: inputs.as_mut_ptr(),
+            numOutputs: 1,
+            outputs: &raw mut output,
+            inputParameterChanges: null_mut(),
+            inputEvents: null_mut(),
+            ..self.block
+        })
     }
 }

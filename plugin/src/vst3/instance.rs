@@ -1,27 +1,73 @@
-//! nice-plug's VST3 wrapper, with two mends.
-//!
-//! It aborts or reads out of bounds unless a block's buses are exactly as agreed, and hosts differ: Ardour 7
-//! agrees on mono and then sends two channels, and an unused sidechain may be left out. It also reports no
-//! tail until the first block, which is after hosts have asked.
+//! nice-plug's VST3 wrapper, with [`Buses`], [`Changes`] and [`Delays`] put in front of it.
 
+use std::ops::Range;
+use std::sync::atomic::AtomicUsize;
 use std::sync::atomic::Ordering::Relaxed;
-use std::sync::atomic::{AtomicI32, AtomicU32};
 
+use atomic_refcell::AtomicRefCell;
 use nice_plug::wrapper::vst3::Wrapper;
-use nice_plug::wrapper::vst3::vst3::Class;
 use nice_plug::wrapper::vst3::vst3::Steinberg::Vst::*;
 use nice_plug::wrapper::vst3::vst3::Steinberg::*;
-use timbrel_dsp::{Engine, Mode, Settings};
+use nice_plug::wrapper::vst3::vst3::{Class, ComPtr, ComRef};
+use parking_lot::Mutex;
 
-use super::buses;
+use super::buses::Buses;
+use super::changes::Changes;
+use super::delays::Delays;
 use crate::Timbrel;
+use crate::link::Link;
 
-#[derive(Default)]
 pub struct Instance {
     wrapper: Wrapper<Timbrel>,
-    /// The width of the output when the host last activated the plugin. No bus is wider.
-    channels: AtomicI32,
-    tail_samples: AtomicU32,
+    link: Link,
+    /// The width of the output while the plugin is active; else 0.
+    channels: AtomicUsize,
+    /// Only the audio thread borrows it.
+    changes: AtomicRefCell<Changes>,
+    /// Processing takes neither of these locks.
+    delays: Mutex<Delays>,
+    handler: Mutex<Option<ComPtr<IComponentHandler>>>,
+}
+
+impl Default for Instance {
+    fn default() -> Self {
+        let link = Link::claim();
+        let wrapper = link.offer(Wrapper::default);
+        Self {
+            changes: AtomicRefCell::new(Changes::new(&wrapper)),
+            wrapper,
+            link,
+            channels: AtomicUsize::new(0),
+            delays: Mutex::default(),
+            handler: Mutex::default(),
+        }
+    }
+}
+
+impl Instance {
+    fn latency_samples(&self) -> u32 {
+        self.delays.lock().latency(self.link.params.settings().mode)
+    }
+
+    /// Runs a call that may set the Mode between blocks, and tells the host if the latency has changed.
+    fn watching_latency(&self, call: impl FnOnce() -> tresult) -> tresult {
+        let before = self.latency_samples();
+        let result = call();
+        let handler = self.handler.lock().clone().filter(|_| self.channels.load(Relaxed) > 0);
+        if let Some(handler) = handler.filter(|_| self.latency_samples() != before) {
+            // SAFETY: `handler` holds a reference to the host's object.
+            unsafe { handler.restartComponent(RestartFlags_::kLatencyChanged) };
+        }
+        result
+    }
+
+    fn play(&self, buses: &Buses, samples: Range<usize>) -> tresult {
+        if samples.is_empty() {
+            return kResultOk;
+        }
+        // SAFETY: the part points into the host's block, which outlives `buses`.
+        buses.with_part(samples, |part| unsafe { self.wrapper.process(part) })
+    }
 }
 
 impl Class for Instance {
@@ -54,8 +100,12 @@ impl IComponentTrait for Instance {
         getBusInfo(media: MediaType, direction: BusDirection, index: int32, info: *mut BusInfo) -> tresult;
         getRoutingInfo(input: *mut RoutingInfo, output: *mut RoutingInfo) -> tresult;
         activateBus(media: MediaType, direction: BusDirection, index: int32, on: TBool) -> tresult;
-        setState(state: *mut IBStream) -> tresult;
         getState(state: *mut IBStream) -> tresult;
+    }
+
+    unsafe fn setState(&self, state: *mut IBStream) -> tresult {
+        // SAFETY: the host's promises for this call hold for the same call on the wrapper.
+        self.watching_latency(|| unsafe { IComponentTrait::setState(&self.wrapper, state) })
     }
 
     unsafe fn setActive(&self, on: TBool) -> tresult {
@@ -63,7 +113,7 @@ impl IComponentTrait for Instance {
         // SAFETY: the only pointer is to a local variable.
         unsafe {
             self.wrapper.getBusArrangement(BusDirections_::kOutput as BusDirection, 0, &mut speakers);
-            self.channels.store(speakers.count_ones() as i32, Relaxed);
+            self.channels.store(if on == 0 { 0 } else { speakers.count_ones() as usize }, Relaxed);
             self.wrapper.setActive(on)
         }
     }
@@ -76,52 +126,43 @@ impl IAudioProcessorTrait for Instance {
         ) -> tresult;
         getBusArrangement(direction: BusDirection, index: int32, speakers: *mut SpeakerArrangement) -> tresult;
         canProcessSampleSize(size: int32) -> tresult;
-        getLatencySamples() -> uint32;
         setProcessing(on: TBool) -> tresult;
     }
 
     unsafe fn setupProcessing(&self, setup: *mut ProcessSetup) -> tresult {
         // SAFETY: the host's pointer is null or valid.
         unsafe {
-            let tail_samples =
-                setup.as_ref().map_or(0, |setup| longest_tail_samples(setup.sampleRate as f32));
-            self.tail_samples.store(tail_samples, Relaxed);
+            let delays = setup.as_ref().map(|setup| Delays::at(setup.sampleRate as f32));
+            *self.delays.lock() = delays.unwrap_or_default();
             self.wrapper.setupProcessing(setup)
         }
     }
 
     unsafe fn process(&self, data: *mut ProcessData) -> tresult {
-        // SAFETY: the host's block is null or valid, with as many buses as it says. The copy points to the
-        // same samples, and to lists of buses that outlive the call.
-        unsafe {
-            let Some(mut block) = data.as_ref().copied() else { return kInvalidArgument };
-            let mut output = buses::fitted(block.outputs, block.numOutputs, 0, self.channels.load(Relaxed));
-            let mut inputs =
-                [0, 1].map(|index| buses::fitted(block.inputs, block.numInputs, index, output.numChannels));
-            if output.numChannels > 0 {
-                (*block.outputs).silenceFlags = 0;
-            }
-            (block.inputs, block.numInputs) = (inputs.as_mut_ptr(), inputs.len() as i32);
-            (block.numOutputs, block.outputs) = (output.numChannels.min(1), &raw mut output);
-            self.wrapper.process(&mut block)
+        // SAFETY: the host's block is null or valid.
+        let (Some(block), Ok(mut changes)) = (unsafe { data.as_ref() }, self.changes.try_borrow_mut()) else {
+            return kInvalidArgument;
+        };
+        // SAFETY: a valid block holds what it says.
+        let (buses, changes) =
+            unsafe { (Buses::new(*block, self.channels.load(Relaxed)), changes.read(block, &self.link)) };
+        let mut done = 0;
+        for (offset, change) in changes {
+            let until = offset.min(buses.length);
+            self.play(&buses, done..until);
+            change.apply(&self.link);
+            done = until;
         }
+        self.play(&buses, done..buses.length)
+    }
+
+    unsafe fn getLatencySamples(&self) -> uint32 {
+        self.latency_samples()
     }
 
     unsafe fn getTailSamples(&self) -> uint32 {
-        self.tail_samples.load(Relaxed)
+        self.delays.lock().tail
     }
-}
-
-/// VST3 cannot announce a new tail, so it must cover every mode.
-fn longest_tail_samples(sample_rate_hz: f32) -> u32 {
-    let mut settings = Settings::default();
-    let Ok(mut engine) = Engine::new(sample_rate_hz, 1, &settings) else { return 0 };
-    let tail_of = |&mode: &Mode| {
-        settings.mode = mode;
-        engine.set(&settings);
-        engine.tail_samples() as u32
-    };
-    Mode::ALL.iter().map(tail_of).max().unwrap_or(0)
 }
 
 impl IEditControllerTrait for Instance {
@@ -136,9 +177,20 @@ impl IEditControllerTrait for Instance {
         normalizedParamToPlain(id: ParamID, value: ParamValue) -> ParamValue;
         plainParamToNormalized(id: ParamID, value: ParamValue) -> ParamValue;
         getParamNormalized(id: ParamID) -> ParamValue;
-        setParamNormalized(id: ParamID, value: ParamValue) -> tresult;
-        setComponentHandler(handler: *mut IComponentHandler) -> tresult;
         createView(name: FIDString) -> *mut IPlugView;
+    }
+
+    unsafe fn setParamNormalized(&self, id: ParamID, value: ParamValue) -> tresult {
+        // SAFETY: there are no pointers.
+        self.watching_latency(|| unsafe { self.wrapper.setParamNormalized(id, value) })
+    }
+
+    unsafe fn setComponentHandler(&self, handler: *mut IComponentHandler) -> tresult {
+        // SAFETY: the host's pointer is null or valid.
+        unsafe {
+            *self.handler.lock() = ComRef::from_raw(handler).map(|handler| handler.to_com_ptr());
+            self.wrapper.setComponentHandler(handler)
+        }
     }
 }
 
@@ -169,10 +221,10 @@ mod tests {
 
     #[test]
     fn a_mono_instance_takes_buses_that_are_wider_left_out_or_without_memory() {
-        for input_count in [1, 2] {
+        for (input_count, expected) in [(0, 0.0), (1, 0.25), (2, 0.25)] {
             let (instance, mut mono) = (Instance::default(), [SpeakerArr::kMono; 2]);
             let [mut left, mut right] = [[0.25; LENGTH]; 2];
-            let [mut output, mut spare] = [[f32::NAN; LENGTH]; 2];
+            let [mut output, mut spare] = [[0.5; LENGTH]; 2];
             let mut main = [left.as_mut_ptr(), right.as_mut_ptr()];
             let (mut sidechain, mut out) = ([null_mut(); 2], [output.as_mut_ptr(), spare.as_mut_ptr()]);
             let mut inputs = [bus(&mut main), bus(&mut sidechain)][..input_count].to_vec();
@@ -202,7 +254,7 @@ mod tests {
                 assert_eq!(instance.process(&mut block), kResultOk);
                 instance.getLatencySamples() as usize
             };
-            assert!(output[latency..].iter().all(|sample| (sample - 0.25).abs() < 1e-4));
+            assert!(output[latency..].iter().all(|sample| (sample - expected).abs() < 1e-4));
         }
     }
 }

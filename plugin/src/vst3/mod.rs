@@ -4,6 +4,8 @@
 #![allow(non_snake_case, reason = "VST3 fixes the names")]
 
 mod buses;
+mod changes;
+mod delays;
 mod instance;
 
 use std::ffi::c_void;

@@ -1,92 +1,20 @@
-//! An open window, which asks its host for a new size before taking it.
-//!
-//! baseview resizes itself first and tells the host afterwards. In a GTK host such as Ardour, the first
-//! step is ignored and the second never comes.
+//! An open window, as its host holds it.
 
-use std::cell::RefCell;
-use std::error::Error;
-use std::rc::Rc;
-use std::sync::Arc;
-
-use nice_plug::editor::dpi::{LogicalSize, NativeSize, Size};
-use nice_plug::editor::{EditorHandle, HostCallbacks, HostMainThreadCaller, HostMethods, ParentWindowHandle};
+use nice_plug::editor::dpi::NativeSize;
+use nice_plug::editor::{EditorHandle, ParentWindowHandle};
 use nice_plug_egui::{EguiEditorHandle, baseview};
-use parking_lot::Mutex;
 
+use super::errands::Errands;
 use super::thread_end;
+use crate::telemetry::Switch;
 
-/// A size, and the pixels per point to go with it.
-type Request = (LogicalSize<f32>, f64);
-
-/// The host's resizing, shared with baseview on the main thread.
-#[derive(Clone)]
-pub struct Callbacks(Rc<RefCell<Box<dyn HostCallbacks>>>);
-
-impl HostCallbacks for Callbacks {
-    fn request_resize(&mut self, size: Size, scale: f64) -> Result<(), Box<dyn Error>> {
-        self.0.try_borrow_mut()?.request_resize(size, scale)
-    }
-
-    fn destroyed(&mut self) {
-        if let Ok(mut host) = self.0.try_borrow_mut() {
-            host.destroyed();
-        }
-    }
-}
-
-/// Carries a request from the thread that draws to the host's main thread.
-#[derive(Clone)]
-pub struct Resizer {
-    pending: Arc<Mutex<Option<Request>>>,
-    caller: Arc<Mutex<Box<dyn HostMainThreadCaller>>>,
-}
-
-impl Resizer {
-    pub fn request(&mut self, size: LogicalSize<f32>, scale: f64) {
-        *self.pending.lock() = Some((size, scale));
-        self.call_main_thread();
-    }
-}
-
-impl HostMainThreadCaller for Resizer {
-    fn call_main_thread(&mut self) {
-        self.caller.lock().call_main_thread();
-    }
-}
-
-/// The plugin's share of a host's methods.
-#[derive(Clone)]
-pub struct HostLink {
-    callbacks: Callbacks,
-    pub resizer: Resizer,
-}
-
-impl HostLink {
-    pub fn new(host: HostMethods) -> Self {
-        Self {
-            callbacks: Callbacks(Rc::new(RefCell::new(host.callbacks))),
-            resizer: Resizer {
-                pending: Arc::default(),
-                caller: Arc::new(Mutex::new(host.main_thread_caller)),
-            },
-        }
-    }
-
-    /// baseview's share.
-    pub fn methods(&self) -> HostMethods {
-        HostMethods {
-            callbacks: Box::new(self.callbacks.clone()),
-            main_thread_caller: Box::new(self.resizer.clone()),
-        }
-    }
-}
-
+/// The fields are in the order in which they must be dropped.
 pub struct OpenWindow {
     pub window: baseview::Window,
-    /// The standalone app has none.
-    pub host: Option<HostLink>,
-    /// After `window`, so that it is dropped once that has been told to close.
     pub _thread_end: thread_end::Wait,
+    /// The standalone app has no host to run them.
+    pub errands: Option<Errands>,
+    pub telemetry: Switch,
 }
 
 pub struct Handle(pub EguiEditorHandle);
@@ -97,12 +25,8 @@ impl EditorHandle for Handle {
 
     fn host_main_thread_callback(&self, open: &OpenWindow) {
         self.0.host_main_thread_callback(&open.window);
-        let Some(host) = &open.host else { return };
-        let Some((size, scale)) = host.resizer.pending.lock().take() else { return };
-        if host.callbacks.clone().request_resize(size.into(), scale).is_ok()
-            && let Err(error) = open.window.resize(size)
-        {
-            nice_plug::nice_error!("Timbrel cannot resize its window: {error}");
+        if let Some(errands) = &open.errands {
+            errands.run(Some(&open.window));
         }
     }
 
@@ -115,10 +39,12 @@ impl EditorHandle for Handle {
     }
 
     fn show(&self, open: &OpenWindow) -> Result<(), Self::Error> {
+        open.telemetry.turn(true);
         self.0.show(&open.window)
     }
 
     fn hide(&self, open: &OpenWindow) -> Result<(), Self::Error> {
+        open.telemetry.turn(false);
         self.0.hide(&open.window)
     }
 

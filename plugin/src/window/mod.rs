@@ -1,6 +1,7 @@
 //! The editor in a host's window.
 
 mod bridge;
+mod errands;
 mod handle;
 mod thread_end;
 
@@ -10,7 +11,7 @@ use std::sync::Arc;
 use nice_plug::context::gui::GuiContext;
 use nice_plug::editor::dpi::{LogicalSize, NativeSize};
 use nice_plug::editor::{HostMethods, SpawnedEditor};
-use nice_plug::prelude::{Editor, ParentWindowHandle, ResizeHint};
+use nice_plug::prelude::{Editor, ParentWindowHandle, PluginApi, ResizeHint};
 use nice_plug_egui::baseview::{HandlerError, WindowSize};
 use nice_plug_egui::{
     EguiEditorState, EguiNiceSettings, Frame, NiceEguiApp, RepaintNotifier, create_egui_editor,
@@ -21,8 +22,9 @@ use timbrel_presets::UserFolder;
 
 use crate::params::Parameters;
 use crate::telemetry::Receiver;
-use bridge::Bridge;
-use handle::{Handle, HostLink, OpenWindow, Resizer};
+use bridge::{Bridge, Setter};
+use errands::{Courier, Errand, Errands};
+use handle::{Handle, OpenWindow};
 
 /// What outlives each opening of the window.
 struct Lasting {
@@ -37,6 +39,7 @@ pub struct Window {
     lasting: Arc<Mutex<Lasting>>,
     /// Pixels per point, as last seen.
     scale: Arc<Mutex<f64>>,
+    alive: Arc<()>,
 }
 
 impl Window {
@@ -46,6 +49,7 @@ impl Window {
             params,
             lasting: Arc::new(Mutex::new(Lasting { editor, receiver })),
             scale: Arc::new(Mutex::new(1.0)),
+            alive: Arc::new(()),
         }
     }
 
@@ -69,15 +73,23 @@ impl Editor for Window {
         context: GuiContext,
         host: Option<HostMethods>,
     ) -> Result<SpawnedEditor<Self::Handle>, Box<dyn Error>> {
-        let host = host.map(HostLink::new);
+        let plugin_alive = Arc::downgrade(&self.alive);
+        let setter = Setter { params: self.params.clone(), context: context.clone(), plugin_alive };
+        let errands = host.map(|host| Errands::new(host, setter.clone()));
+        // Other systems draw on the main thread, where a resize in mid-frame would re-enter egui.
+        let courier =
+            errands.as_ref().filter(|_| cfg!(target_os = "linux")).map(|errands| errands.courier.clone());
+        // CLAP's edits are queued for the audio thread, which any thread may do.
+        let edit_courier = courier.clone().filter(|_| context.plugin_api() == PluginApi::Vst3);
+        let telemetry = self.lasting.lock().receiver.switch();
         // The window opens at the size that the host was told, before the scale was known. Its first
         // frame corrects that.
         let wanted_size = Some(self.params.session.lock().size);
         let (token, _thread_end) = thread_end::pair();
         let app = App {
             token: Some(token),
-            host: Bridge { params: self.params.clone(), context: context.clone(), wanted_size },
-            resizer: host.as_ref().map(|host| host.resizer.clone()),
+            host: Bridge { setter, courier: edit_courier, wanted_size },
+            courier,
             lasting: self.lasting.clone(),
             scale: self.scale.clone(),
         };
@@ -85,14 +97,23 @@ impl Editor for Window {
         let settings = EguiNiceSettings::new().with_tile("Timbrel").with_resize_hint(self.resize_hint());
         let editor =
             create_egui_editor(state, RepaintNotifier::new(), settings, app).ok_or("egui gave no editor")?;
-        let methods = host.as_ref().map(HostLink::methods);
+        let methods = errands.as_ref().map(Errands::methods);
         let SpawnedEditor { handle, window } =
             editor.spawn(parent, wait_for_parent, fallback_scale_factor, context, methods)?;
-        Ok(SpawnedEditor { handle: Handle(handle), window: OpenWindow { window, host, _thread_end } })
+        Ok(SpawnedEditor {
+            handle: Handle(handle),
+            window: OpenWindow { window, _thread_end, errands, telemetry },
+        })
     }
 
     fn size(&self) -> NativeSize<u32> {
         NativeSize::from_size(self.logical_size().into(), *self.scale.lock())
+    }
+
+    #[allow(unsafe_code, reason = "it sets the whole process up for sharp drawing on Windows")]
+    unsafe fn assume_standalone_in_process(&self) {
+        // SAFETY: the caller's promise is the same: no host shares this process.
+        unsafe { nice_plug_egui::baseview::assume_standalone_in_process() }
     }
 
     // No largest size: on X11, baseview would read it in pixels when the scale comes from the host.
@@ -106,7 +127,7 @@ struct App {
     host: Bridge,
     lasting: Arc<Mutex<Lasting>>,
     scale: Arc<Mutex<f64>>,
-    resizer: Option<Resizer>,
+    courier: Option<Courier>,
     token: Option<thread_end::Token>,
 }
 
@@ -122,34 +143,39 @@ impl NiceEguiApp for App {
         }
         timbrel_gui::Editor::prepare(&context);
         *self.scale.lock() = frame.baseview_window().scale_factor();
-        self.lasting.lock().receiver.set_observed(true);
+        let receiver = &mut self.lasting.lock().receiver;
+        // What was left unread when the window last closed is stale.
+        receiver.read();
+        receiver.switch().turn(true);
         Ok(())
     }
 
     fn ui(&mut self, ui: &mut egui::Ui, _: &mut Frame) {
         // Work on a copy: a host may save the state from within a gesture, which takes the same lock.
-        let before = self.host.params.session.lock().clone();
+        let before = self.host.setter.params.session.lock().clone();
         let mut session = before.clone();
         let Lasting { editor, receiver } = &mut *self.lasting.lock();
         editor.show(ui, &mut self.host, &receiver.read(), &mut session);
         if session != before {
-            *self.host.params.session.lock() = session;
+            *self.host.setter.params.session.lock() = session;
         }
 
-        let Some(size) = self.host.wanted_size.take().map(logical) else { return };
-        let points = egui::vec2(size.width, size.height);
-        match &mut self.resizer {
-            _ if ui.ctx().content_rect().size().round() == points => {}
-            Some(resizer) => resizer.request(size, *self.scale.lock()),
-            None => ui.ctx().send_viewport_cmd(egui::ViewportCommand::InnerSize(points)),
+        if let Some(size) = self.host.wanted_size.take().map(logical) {
+            let points = egui::vec2(size.width, size.height);
+            match &self.courier {
+                _ if ui.ctx().content_rect().size().round() == points => {}
+                Some(courier) => courier.add(Errand::Resize(size, *self.scale.lock())),
+                None => ui.ctx().send_viewport_cmd(egui::ViewportCommand::InnerSize(points)),
+            }
         }
+        self.courier.iter_mut().for_each(Courier::deliver);
     }
 
     fn resized(&mut self, size: WindowSize) {
         *self.scale.lock() = size.scale_factor;
         let [width, height]: [u32; 2] = size.logical.cast::<u32>().into();
         let too_small = width < Session::MIN_SIZE[0] || height < Session::MIN_SIZE[1];
-        let mut session = self.host.params.session.lock();
+        let mut session = self.host.setter.params.session.lock();
         self.host.wanted_size = too_small.then_some(session.size);
         if !too_small {
             session.size = [width, height];
@@ -160,12 +186,8 @@ impl NiceEguiApp for App {
 // nice-plug-egui 0.6 never calls `editor_closed`.
 impl Drop for App {
     fn drop(&mut self) {
-        // A host may destroy the plugin with its window open. Ending a gesture would then panic in nice-plug.
-        if Arc::strong_count(&self.lasting) == 1 {
-            return;
-        }
         let Lasting { editor, receiver } = &mut *self.lasting.lock();
-        receiver.set_observed(false);
+        receiver.switch().turn(false);
         editor.close(&mut self.host);
     }
 }

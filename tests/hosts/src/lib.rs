@@ -1,6 +1,8 @@
 //! A small CLAP host that loads the built plugin as a DAW would. The tests and xtask share it.
 
 mod callbacks;
+#[cfg(feature = "screen")]
+pub mod frame;
 mod plugin;
 #[cfg(feature = "screen")]
 pub mod screen;

@@ -1,21 +1,19 @@
-//! The plugin's editor, embedded in a host's window on a virtual X11 screen.
+//! A virtual X11 screen: its windows, its pointer, and pictures of it.
 
+use std::env;
 use std::fs::File;
 use std::io::BufWriter;
 use std::path::Path;
 use std::process::Command;
 use std::time::Duration;
-use std::{env, thread};
 
 use anyhow::{Context, Result, ensure};
-use clack_extensions::gui::{GuiApiType, GuiConfiguration, GuiSize, PluginGui, Window};
+use clack_extensions::gui::GuiSize;
 use x11rb::connection::Connection;
 use x11rb::protocol::xproto::{self, ConnectionExt as _};
 use x11rb::protocol::xtest::ConnectionExt as _;
 use x11rb::rust_connection::RustConnection;
 use x11rb::wrapper::ConnectionExt as _;
-
-use crate::Plugin;
 
 /// Set in the copy of the program that runs on the virtual screen.
 const INSIDE_VARIABLE: &str = "TIMBREL_VIRTUAL_SCREEN";
@@ -47,27 +45,20 @@ pub struct Screen {
     root: u32,
 }
 
-/// A host's window with an editor in it.
-pub struct Frame<'a> {
+/// A host's window, for an editor to be embedded in.
+pub struct Pane<'a> {
     screen: &'a Screen,
-    window: u32,
-    gui: PluginGui,
+    pub window: u32,
     pub size: GuiSize,
 }
 
 impl Screen {
-    /// Opens a plugin's editor `left` pixels from the screen's edge, with `scale` pixels a point.
-    pub fn open(&self, plugin: &mut Plugin, left: i16, scale: f64) -> Result<Frame<'_>> {
-        let gui: PluginGui = plugin.extension()?;
-        let handle = plugin.instance.plugin_handle();
-        gui.create(&handle, GuiConfiguration { api_type: GuiApiType::X11, is_floating: false })?;
-        gui.set_scale(&handle, scale)?;
-        let size = gui.get_size(&handle).context("the editor has no size")?;
-
-        let window = self.connection.generate_id()?;
+    /// Opens an empty window `left` pixels from the screen's edge.
+    pub fn pane(&self, left: i16, size: GuiSize) -> Result<Pane<'_>> {
+        let (connection, window) = (&self.connection, self.connection.generate_id()?);
         let (width, height, class) =
             (size.width as u16, size.height as u16, xproto::WindowClass::INPUT_OUTPUT);
-        self.connection.create_window(
+        connection.create_window(
             0,
             window,
             self.root,
@@ -80,38 +71,13 @@ impl Screen {
             0,
             &Default::default(),
         )?;
-        self.connection.map_window(window)?.check()?;
-        #[allow(unsafe_code, reason = "the window is handed to foreign code")]
-        // SAFETY: the window must outlive the editor, and `Frame::close` destroys the editor first.
-        unsafe { gui.set_parent(&handle, Window::from_x11_handle(window.into())) }?;
-        gui.show(&handle)?;
-        Ok(Frame { screen: self, window, gui, size })
+        connection.map_window(window)?.check()?;
+        Ok(Pane { screen: self, window, size })
     }
 }
 
-impl Frame<'_> {
-    /// Does what a host's event loop does, then waits a moment.
-    pub fn idle(&mut self, plugin: &mut Plugin) -> Result<()> {
-        plugin.idle();
-        if let Some(size) =
-            plugin.instance.access_shared_handler(|requests| requests.resize.lock().ok()?.take())
-        {
-            self.fit(size)?;
-        }
-        thread::sleep(GLANCE);
-        Ok(())
-    }
-
-    /// Resizes as the user would by the window's border, to the nearest size that the editor takes.
-    pub fn resize(&mut self, plugin: &mut Plugin, width: u32, height: u32) -> Result<()> {
-        let handle = plugin.instance.plugin_handle();
-        let size =
-            self.gui.adjust_size(&handle, GuiSize { width, height }).context("the editor cannot resize")?;
-        self.fit(size)?;
-        Ok(self.gui.set_size(&handle, size)?)
-    }
-
-    fn fit(&mut self, size: GuiSize) -> Result<()> {
+impl Pane<'_> {
+    pub fn fit(&mut self, size: GuiSize) -> Result<()> {
         self.size = size;
         let geometry = xproto::ConfigureWindowAux::new().width(size.width).height(size.height);
         Ok(self.screen.connection.configure_window(self.window, &geometry)?.check()?)
@@ -140,10 +106,7 @@ impl Frame<'_> {
         Ok(Picture { width: width as usize, height: height as usize, pixels })
     }
 
-    pub fn close(self, plugin: &mut Plugin) -> Result<()> {
-        let handle = plugin.instance.plugin_handle();
-        self.gui.hide(&handle)?;
-        self.gui.destroy(&handle);
+    pub fn close(self) -> Result<()> {
         Ok(self.screen.connection.destroy_window(self.window)?.check()?)
     }
 }

@@ -8,7 +8,8 @@ use std::thread;
 use anyhow::{Result, bail};
 use timbrel_dsp::Control;
 use timbrel_signals::{Tract, Voice, measure};
-use timbrel_tests::screen::{Frame, GLANCE, Screen, on_virtual_screen};
+use timbrel_tests::frame::Frame;
+use timbrel_tests::screen::{GLANCE, Screen, on_virtual_screen};
 use timbrel_tests::{Plugin, Stream, plugin_under_test};
 
 const RATE: f32 = 48_000.0;
@@ -44,7 +45,7 @@ fn wait_for(
 /// Curves, and the resize grip in the far corner: the editor fills its window.
 fn wait_for_drawing(frame: &mut Frame, plugin: &mut Plugin) -> Result<()> {
     wait_for("a full picture", frame, plugin, |frame, _| {
-        let picture = frame.picture()?;
+        let picture = frame.pane.picture()?;
         let mut corner =
             picture.pixels.rchunks(picture.width).take(9).flat_map(|row| &row[picture.width - 9..]);
         Ok(picture.shows_curves() && corner.any(|pixel| pixel[1] > 70))
@@ -59,14 +60,14 @@ fn drag_until(
     [step_x, step_y]: [i16; 2],
     is_done: impl Fn(&Frame, &mut Plugin) -> Result<bool>,
 ) -> Result<()> {
-    frame.move_pointer(x, y)?;
-    frame.press(true)?;
+    frame.pane.move_pointer(x, y)?;
+    frame.pane.press(true)?;
     wait_for("a drag to take effect", frame, plugin, |frame, plugin| {
         (x, y) = (x + step_x, y + step_y);
-        frame.move_pointer(x, y)?;
+        frame.pane.move_pointer(x, y)?;
         is_done(frame, plugin)
     })?;
-    frame.press(false)
+    frame.pane.press(false)
 }
 
 fn use_editors(screen: &Screen, [first, second]: &mut [Plugin; 2]) -> Result<()> {
@@ -75,18 +76,18 @@ fn use_editors(screen: &Screen, [first, second]: &mut [Plugin; 2]) -> Result<()>
 
     let mut frame = screen.open(first, 0, 1.0)?;
     wait_for_drawing(&mut frame, first)?;
-    let transpose_knob = [70, frame.size.height as i16 - 120];
+    let transpose_knob = [70, frame.pane.size.height as i16 - 120];
     drag_until(&mut frame, first, transpose_knob, [0, -1], |_, plugin| {
         Ok(plugin.text(Control::Transpose)? != "+7 st")
     })?;
 
     frame.resize(first, 10, 10)?;
-    assert_eq!((frame.size.width, frame.size.height), (1060, 640));
+    assert_eq!((frame.pane.size.width, frame.pane.size.height), (1060, 640));
     wait_for_drawing(&mut frame, first)?;
-    drag_until(&mut frame, first, [1054, 634], [1, 1], |frame, _| Ok(frame.size.width > 1080))?;
+    drag_until(&mut frame, first, [1054, 634], [1, 1], |frame, _| Ok(frame.pane.size.width > 1080))?;
     frame.close(first)?;
     frame = screen.open(first, 0, 1.0)?;
-    assert!(frame.size.width > 1080 && frame.size.height > 660);
+    assert!(frame.pane.size.width > 1080 && frame.pane.size.height > 660);
 
     frame.resize(first, 1300, 800)?;
     wait_for_drawing(&mut frame, first)?;
@@ -94,7 +95,7 @@ fn use_editors(screen: &Screen, [first, second]: &mut [Plugin; 2]) -> Result<()>
         frame.close(first)?;
         frame = screen.open(first, 0, 1.0)?;
         wait_for_drawing(&mut frame, first)?;
-        assert_eq!((frame.size.width, frame.size.height), (1300, 800));
+        assert_eq!((frame.pane.size.width, frame.pane.size.height), (1300, 800));
     }
     frame.close(first)?;
     wait_for_drawing(&mut kept_open, second)?;
@@ -105,16 +106,16 @@ fn use_editors(screen: &Screen, [first, second]: &mut [Plugin; 2]) -> Result<()>
     second.load_state(&first.save_state()?)?;
     let mut doubled = screen.open(second, 0, 2.0)?;
     wait_for_drawing(&mut doubled, second)?;
-    assert_eq!((doubled.size.width, doubled.size.height), (2600, 1600));
+    assert_eq!((doubled.pane.size.width, doubled.pane.size.height), (2600, 1600));
     doubled.resize(second, 2400, 1400)?;
     wait_for_drawing(&mut doubled, second)?;
     doubled.resize(second, 10, 10)?;
-    wait_for("room for every control", &mut doubled, second, |frame, _| Ok(frame.size.width >= 2120))?;
+    wait_for("room for every control", &mut doubled, second, |frame, _| Ok(frame.pane.size.width >= 2120))?;
     doubled.resize(second, 2400, 1400)?;
     doubled.close(second)?;
     doubled = screen.open(second, 0, 2.0)?;
     wait_for_drawing(&mut doubled, second)?;
-    assert_eq!((doubled.size.width, doubled.size.height), (2400, 1400));
+    assert_eq!((doubled.pane.size.width, doubled.pane.size.height), (2400, 1400));
     doubled.close(second)
 }
 
@@ -123,19 +124,21 @@ fn destroy_plugin_in_mid_drag(screen: &Screen) -> Result<()> {
     let mut plugin = Plugin::load(&plugin_under_test())?;
     let mut stream = plugin.activate(RATE, 960)?;
     let mut frame = screen.open(&mut plugin, 0, 1.0)?;
-    let mut y = frame.size.height as i16 - 120;
-    frame.move_pointer(70, y)?;
-    wait_for("the window", &mut frame, &mut plugin, |frame, _| Ok(frame.picture()?.pixels.contains(&AMBER)))?;
-    frame.press(true)?;
+    let mut y = frame.pane.size.height as i16 - 120;
+    frame.pane.move_pointer(70, y)?;
+    wait_for("the window", &mut frame, &mut plugin, |frame, _| {
+        Ok(frame.pane.picture()?.pixels.contains(&AMBER))
+    })?;
+    frame.pane.press(true)?;
     wait_for("a gesture", &mut frame, &mut plugin, |frame, _| {
         y -= 1;
-        frame.move_pointer(70, y)?;
+        frame.pane.move_pointer(70, y)?;
         stream.play(&[0.0], &[])?;
         Ok(!stream.edits.is_empty())
     })?;
     plugin.deactivate(stream);
     drop(plugin);
-    frame.press(false)
+    frame.pane.press(false)
 }
 
 #[test]

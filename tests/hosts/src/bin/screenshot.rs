@@ -31,12 +31,12 @@ fn main() -> Result<()> {
         let block = samples(GLANCE.as_secs_f32(), RATE_HZ);
         let mut stream = plugin.activate(RATE_HZ, block)?;
         let mut frame = screen.open(&mut plugin, 0, 2.0)?;
-        frame.move_pointer(0, 0)?;
+        frame.pane.move_pointer(0, 0)?;
         for piece in sound[..samples(SECONDS, RATE_HZ)].chunks(block) {
             stream.play(piece, &[])?;
             frame.idle(&mut plugin)?;
         }
-        let picture = frame.picture()?;
+        let picture = frame.pane.picture()?;
         frame.close(&mut plugin)?;
         plugin.deactivate(stream);
         ensure!(picture.shows_curves(), "the editor drew no curves");

@@ -1,0 +1,115 @@
+//! Work for the host's main thread. On X11 the editor is drawn on a thread of its own.
+
+use std::cell::RefCell;
+use std::error::Error;
+use std::rc::Rc;
+use std::sync::Arc;
+
+use nice_plug::editor::dpi::{LogicalSize, Size};
+use nice_plug::editor::{HostCallbacks, HostMainThreadCaller, HostMethods};
+use nice_plug_egui::baseview;
+use parking_lot::Mutex;
+use timbrel_dsp::Control;
+
+use super::bridge::{Edit, Setter};
+
+pub enum Errand {
+    /// With the pixels per point. The host is asked first: baseview resizes itself and then tells it, and
+    /// in a GTK host such as Ardour, the first step is ignored and the second never comes.
+    Resize(LogicalSize<f32>, f64),
+    Edit(Control, Edit),
+}
+
+/// The drawing thread's end.
+#[derive(Clone)]
+pub struct Courier {
+    pending: Arc<Mutex<Vec<Errand>>>,
+    caller: Arc<Mutex<Box<dyn HostMainThreadCaller>>>,
+}
+
+impl Courier {
+    pub fn add(&self, errand: Errand) {
+        self.pending.lock().push(errand);
+    }
+
+    pub fn deliver(&mut self) {
+        if !self.pending.lock().is_empty() {
+            self.call_main_thread();
+        }
+    }
+}
+
+impl HostMainThreadCaller for Courier {
+    fn call_main_thread(&mut self) {
+        self.caller.lock().call_main_thread();
+    }
+}
+
+/// The host's resizing, shared with baseview on the main thread.
+#[derive(Clone)]
+struct Callbacks(Rc<RefCell<Box<dyn HostCallbacks>>>);
+
+impl HostCallbacks for Callbacks {
+    fn request_resize(&mut self, size: Size, scale: f64) -> Result<(), Box<dyn Error>> {
+        self.0.try_borrow_mut()?.request_resize(size, scale)
+    }
+
+    fn destroyed(&mut self) {
+        if let Ok(mut host) = self.0.try_borrow_mut() {
+            host.destroyed();
+        }
+    }
+}
+
+/// The main thread's end.
+pub struct Errands {
+    pub courier: Courier,
+    callbacks: Callbacks,
+    setter: Setter,
+}
+
+impl Errands {
+    pub fn new(host: HostMethods, setter: Setter) -> Self {
+        Self {
+            courier: Courier {
+                pending: Arc::default(),
+                caller: Arc::new(Mutex::new(host.main_thread_caller)),
+            },
+            callbacks: Callbacks(Rc::new(RefCell::new(host.callbacks))),
+            setter,
+        }
+    }
+
+    /// baseview's share of the host.
+    pub fn methods(&self) -> HostMethods {
+        HostMethods {
+            callbacks: Box::new(self.callbacks.clone()),
+            main_thread_caller: Box::new(self.courier.clone()),
+        }
+    }
+
+    /// Without a `window`, only the edits are left to do.
+    pub fn run(&self, window: Option<&baseview::Window>) {
+        let pending = std::mem::take(&mut *self.courier.pending.lock());
+        for errand in pending {
+            match errand {
+                Errand::Edit(control, edit) => self.setter.perform(control, edit),
+                Errand::Resize(size, scale) => {
+                    if let Some(window) = window
+                        && self.callbacks.clone().request_resize(size.into(), scale).is_ok()
+                        && let Err(error) = window.resize(size)
+                    {
+                        nice_plug::nice_error!("Timbrel cannot resize its window: {error}");
+                    }
+                }
+            }
+        }
+    }
+}
+
+/// A window that closes in mid-drag has a gesture to end.
+impl Drop for Errands {
+    fn drop(&mut self) {
+        self.run(None);
+    }
+}
