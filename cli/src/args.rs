@@ -46,6 +46,7 @@ pub struct Cli {
 #[derive(Subcommand)]
 pub enum Command {
     /// Writes each frame's pitch, voicing, noise and envelope, or plots one frame
+    #[command(alias = "analyse")]
     Analyze(AnalyzeArgs),
     /// Lists the factory presets and your own
     Presets,
@@ -106,7 +107,7 @@ pub struct AnalyzeArgs {
     /// Where the table goes [default: standard output; with --plot, no table]
     #[arg(value_hint = ValueHint::FilePath)]
     pub out: Option<PathBuf>,
-    /// The table's format [default: by its name; else CSV]
+    /// The table's format [default: by its name; CSV on standard output]
     #[arg(long, ignore_case = true)]
     pub format: Option<TableFormat>,
     /// Draws the spectrum at --at with the estimators over it

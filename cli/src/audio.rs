@@ -6,6 +6,9 @@ use clap::ValueEnum;
 /// Frames handled at once: enough to make calls cheap, and few enough to stay in the cache.
 pub const BLOCK_FRAMES: usize = 4096;
 
+/// Where FLAC keeps [`Spec::speakers`], in hexadecimal.
+pub const FLAC_SPEAKERS_TAG: &str = "WAVEFORMATEXTENSIBLE_CHANNEL_MASK";
+
 /// One vector a channel, all of the same length.
 pub type Block = Vec<Vec<f32>>;
 

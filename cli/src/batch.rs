@@ -19,8 +19,8 @@ use crate::write::{self, Destination};
 use crate::{is_pipe, report};
 
 /// Extensions that promise a format that is not written.
-const READ_ONLY_EXTENSIONS: [&str; 13] =
-    ["aac", "aif", "aifc", "aiff", "au", "caf", "m4a", "mp3", "mp4", "oga", "ogg", "opus", "wma"];
+const OTHER_EXTENSIONS: &str =
+    "aac ac3 aif aifc aiff amr ape au caf m4a m4b mka mkv mov mp2 mp3 mp4 oga ogg opus snd w64 webm wma wv";
 
 struct Job {
     input: PathBuf,
@@ -94,7 +94,12 @@ fn settings(args: &ShiftArgs) -> Result<Settings> {
         settings.midi != MidiMode::Harmony || args.midi_file.is_some(),
         "MIDI Harmony is silent without notes; give them with --midi-file"
     );
+    let scale_chosen = (settings.key, settings.scale) != (base.key, base.scale);
     for (unused, warning) in [
+        (
+            scale_chosen && settings.correct_percent == 0.0,
+            "--key and --scale have no effect while --correct is 0",
+        ),
         (settings.morph_percent > 0.0 && args.sidechain.is_none(), "Morph has no effect without --sidechain"),
         (
             settings.morph_percent == 0.0 && args.sidechain.is_some(),
@@ -155,7 +160,7 @@ fn container_for(output: &Path, asked: Option<Container>) -> Result<Container> {
     let extension = output.extension().unwrap_or_default().to_string_lossy().to_lowercase();
     let (name, named) = (output.display(), Container::from_str(&extension, true).ok());
     ensure!(
-        !READ_ONLY_EXTENSIONS.contains(&extension.as_str()),
+        !OTHER_EXTENSIONS.split(' ').any(|other| other == extension),
         "cannot write {name}: the output is WAV or FLAC, not .{extension}"
     );
     ensure!(

@@ -1,6 +1,6 @@
 //! A flag for every control, made from the engine's own table.
 
-use std::ffi::OsStr;
+use std::ffi::{OsStr, OsString};
 
 use clap::builder::{PossibleValue, StringValueParser, TypedValueParser};
 use clap::{Arg, ArgMatches, Args, Command, Error, FromArgMatches};
@@ -21,6 +21,19 @@ pub fn kebab_case(name: &str) -> String {
     name.to_lowercase().replace(' ', "-")
 }
 
+/// `--bypass` may stand alone before a file's name, so the next word is joined to it only if that is its value.
+pub fn join_bypass_value(arguments: impl Iterator<Item = OsString>) -> Vec<OsString> {
+    let mut joined: Vec<OsString> = Vec::new();
+    for argument in arguments {
+        let value = argument.to_str().filter(|text| Control::Bypass.parse(text).is_ok());
+        match (joined.last_mut(), value) {
+            (Some(last), Some(value)) if last == "--bypass" => last.push(format!("={value}")),
+            _ => joined.push(argument),
+        }
+    }
+    joined
+}
+
 fn flag(control: Control) -> Arg {
     let default = control.format(control.get(&Settings::default()));
     let help = control.help().trim_end_matches('.');
@@ -32,6 +45,7 @@ fn flag(control: Control) -> Arg {
         flag.help(help)
             .value_name("on|off")
             .num_args(0..=1)
+            .require_equals(true)
             .default_missing_value("on")
             .hide_possible_values(true)
     } else if control.choices().is_empty() {

@@ -23,7 +23,7 @@ use timbrel_presets::UserFolder;
 use args::{Cli, Command};
 
 fn main() -> ExitCode {
-    match run(Cli::parse()) {
+    match run(Cli::parse_from(flags::join_bypass_value(std::env::args_os()))) {
         Ok(()) => ExitCode::SUCCESS,
         Err(error) => {
             // A reader that has had enough, such as `head`, needs no message.

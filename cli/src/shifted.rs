@@ -13,6 +13,7 @@ pub struct Shifted<'a> {
     sidechain: Option<(Reader, Block)>,
     /// The events still to come, by their time in seconds.
     performance: &'a [(f64, NoteEvent)],
+    first_note_s: Option<f64>,
     engine: Engine,
     progress: &'a ProgressBar,
     /// Frames given to the engine: the input's, then silence to flush it.
@@ -42,6 +43,10 @@ impl<'a> Shifted<'a> {
                 let block = reader.spec.empty_block();
                 (reader, block)
             }),
+            first_note_s: performance
+                .iter()
+                .find(|(_, event)| matches!(event, NoteEvent::On { .. }))
+                .map(|&(time_s, _)| time_s),
             input,
             performance,
             progress,
@@ -52,7 +57,17 @@ impl<'a> Shifted<'a> {
 
     pub fn warnings(&self) -> Vec<String> {
         let sidechain = self.sidechain.iter().filter(|(_, block)| block[0].is_empty());
-        self.input.warnings().into_iter().chain(sidechain.flat_map(|(reader, _)| reader.warnings())).collect()
+        let length_s = self.input_frames as f64 / f64::from(self.input.spec.rate_hz);
+        let late = self.first_note_s.filter(|&time_s| time_s >= length_s);
+        let late = late.map(|time_s| {
+            format!("{}: it ends before the first MIDI note, at {time_s:.1} s", self.input.name)
+        });
+        self.input
+            .warnings()
+            .into_iter()
+            .chain(sidechain.flat_map(|(reader, _)| reader.warnings()))
+            .chain(late)
+            .collect()
     }
 
     /// Fills `block` with the engine's next `frames` frames.

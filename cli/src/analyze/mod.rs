@@ -5,7 +5,7 @@ mod table;
 
 use std::path::Path;
 
-use anyhow::{Context, Result, bail};
+use anyhow::{Context, Result, bail, ensure};
 use timbrel_dsp::{Analyzer, Control, Estimator, FrameReport, Settings};
 
 use crate::args::{AnalyzeArgs, TableFormat};
@@ -57,9 +57,9 @@ pub fn run(args: &AnalyzeArgs) -> Result<()> {
             .with_context(|| format!("cannot write {}", path.display()))
     };
     let table_path = args.out.as_deref().or(args.plot.is_none().then_some(Path::new("-")));
-    let named_json =
-        table_path.and_then(Path::extension).is_some_and(|extension| extension.eq_ignore_ascii_case("json"));
-    let format = args.format.unwrap_or(if named_json { TableFormat::Json } else { TableFormat::Csv });
+    let format = table_format(table_path.and_then(extension), args.format)?;
+    let plot_extension = args.plot.as_deref().and_then(extension);
+    ensure!(plot_extension.is_none_or(|extension| extension == "png"), "the plot is a PNG, so name it .png");
     let mut table_file = table_path.map(create).transpose()?;
     let mut picture = args.plot.as_deref().map(create).transpose()?.zip(args.at);
     let like = frames.analyzer.envelope(settings.estimator);
@@ -95,6 +95,22 @@ pub fn run(args: &AnalyzeArgs) -> Result<()> {
         frames.reader.warnings().iter().for_each(|warning| report::warning(warning));
     }
     Ok(())
+}
+
+fn extension(path: &Path) -> Option<String> {
+    path.extension().map(|extension| extension.to_string_lossy().to_lowercase())
+}
+
+/// An odd name needs `asked`, since it may be a second recording that a wildcard brought in.
+fn table_format(extension: Option<String>, asked: Option<TableFormat>) -> Result<TableFormat> {
+    match (asked, extension.as_deref()) {
+        (Some(format), _) => Ok(format),
+        (None, Some("json")) => Ok(TableFormat::Json),
+        (None, Some("csv") | None) => Ok(TableFormat::Csv),
+        (None, Some(other)) => {
+            bail!("the table is .csv or .json, not .{other}; to use that name, give --format")
+        }
+    }
 }
 
 fn title(file: &Path, frame: &FrameReport) -> String {

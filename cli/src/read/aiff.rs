@@ -7,6 +7,9 @@ use super::chunks::{Chunks, Stream};
 use super::pcm::{Layout, Pcm};
 use crate::audio::{Length, SampleFormat, Spec};
 
+/// What SoX gives as the size of the samples when it writes to a pipe.
+const SOX_PLACEHOLDER: u64 = 0x7f00_0000;
+
 /// `stream` is a file at its start. Only AIFF-C `has_coding`.
 pub fn open(stream: Stream, has_coding: bool) -> Result<Opened> {
     let mut chunks = Chunks { stream, big_endian: true, position: 0 };
@@ -40,11 +43,11 @@ pub fn open(stream: Stream, has_coding: bool) -> Result<Opened> {
         sound.is_some() || promised == 0,
         "this AIFF file has no SSND chunk before its header ends or breaks"
     );
-    // A writer to a pipe leaves both sizes at 0.
-    let promised = if promised > 0 {
-        Some(promised)
-    } else {
-        sound.map_or(Some(0), |(_, size)| (size > 0).then_some(size))
+    // Other writers to a pipe leave both sizes at 0.
+    let promised = match (promised, sound) {
+        (_, Some((_, size))) if size.abs_diff(SOX_PLACEHOLDER) < spec.frame_bytes() as u64 => None,
+        (0, Some((_, size))) => (size > 0).then_some(size),
+        _ => Some(promised),
     };
     chunks.go_to(sound.map_or(0, |(start, _)| start))?;
     let available = chunks.remaining();

@@ -1,10 +1,13 @@
 //! Opens audio by what it holds, whatever it is called.
 
 mod aiff;
+mod caf;
 mod chunks;
+mod codec;
 mod compressed;
-mod mp4_edit;
+mod mp4;
 mod pcm;
+mod vorbis;
 mod wav;
 
 use std::fs::File;
@@ -22,13 +25,17 @@ use chunks::Stream;
 const ABSURD_LEVEL: f32 = 1000.0;
 
 /// Formats that are known by their first bytes, and not read.
-const FOREIGN: [(&[u8], &str); 8] = [
+const FOREIGN: [(&[u8], &str); 12] = [
     (b"\x30\x26\xb2\x75", "Windows Media"),
     (b"\x1a\x45\xdf\xa3", "Matroska or WebM"),
     (b".snd", "Sun AU"),
     (b"riff", "Wave64"),
     (b"wvpk", "WavPack"),
     (b"MAC ", "Monkey's Audio"),
+    (b"TTA1", "True Audio"),
+    (b"DSD ", "DSD"),
+    (b"\x0b\x77", "Dolby AC-3"),
+    (b"RIFF", "AVI or another RIFF file that is not WAV"),
     (b"#!AMR", "AMR"),
     (b"MThd", "MIDI (give it with --midi-file)"),
 ];
@@ -122,14 +129,15 @@ fn open_file(mut file: File) -> Result<Opened> {
     let (head, len) = (head(&mut file)?, file.metadata()?.len());
     file.rewind()?;
     ensure!(len > 0, "it is empty");
-    if let Some((_, name)) = FOREIGN.iter().find(|(magic, _)| head.starts_with(magic)) {
-        bail!("it is {name}, which is not supported as input");
-    }
     let stream = |file: File| Stream::File { reader: BufReader::new(file), len };
     match (wav_is_big_endian(&head), head.strip_prefix(b"FORM").and_then(|rest| rest.get(4..))) {
         (Some(big_endian), _) => wav::open(stream(file), big_endian),
         (_, Some(kind @ (b"AIFF" | b"AIFC"))) => aiff::open(stream(file), kind == b"AIFC"),
-        _ => compressed::open(file),
+        _ if head.starts_with(b"caff") => caf::open(stream(file)),
+        _ => match FOREIGN.iter().find(|(magic, _)| head.starts_with(magic)) {
+            Some((_, name)) => bail!("it is {name}, which is not supported as input"),
+            None => compressed::open(file),
+        },
     }
 }
 
@@ -166,7 +174,7 @@ fn check_limits(spec: &Spec) -> Result<(), ConfigError> {
 fn truncated(frames: u64, promised: Option<u64>) -> String {
     let of =
         promised.map(|promised| format!(" of the {promised} that its header promises")).unwrap_or_default();
-    format!("it is truncated after {frames} frames{of}; what is there was processed")
+    format!("it is truncated or has parts missing, and holds {frames} frames{of}; those were processed")
 }
 
 thread_local! {

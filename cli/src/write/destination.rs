@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use anyhow::{Context, Result, ensure};
+use same_file::Handle;
 use tempfile::NamedTempFile;
 
 /// The conventional exit status after Ctrl-C.
@@ -18,17 +19,39 @@ fn unfinished() -> MutexGuard<'static, Vec<PathBuf>> {
     UNFINISHED.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
+fn interrupt() {
+    // The lock is never released, so no file is started or put in place after this.
+    let paths = unfinished();
+    paths.iter().for_each(|path| drop(fs::remove_file(path)));
+    std::process::exit(INTERRUPTED);
+}
+
 /// From now on, an interrupt removes unfinished files before it ends the program.
+#[cfg(unix)]
 pub fn clean_up_on_signals() -> Result<()> {
+    use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM, SIGXFSZ};
+
     // Caught, a limit on file size becomes an ordinary error from the write.
-    #[cfg(unix)]
-    signal_hook::flag::register(signal_hook::consts::SIGXFSZ, Default::default())?;
-    Ok(ctrlc::set_handler(|| {
-        // The lock is never released, so no file is started or put in place after this.
-        let paths = unfinished();
-        paths.iter().for_each(|path| drop(fs::remove_file(path)));
-        std::process::exit(INTERRUPTED);
-    })?)
+    signal_hook::flag::register(SIGXFSZ, Default::default())?;
+    // Away from a terminal, as under `nohup`, a hang-up keeps the meaning that it was given.
+    let hang_up = io::IsTerminal::is_terminal(&io::stderr()).then_some(SIGHUP);
+    let mut signals = signal_hook::iterator::Signals::new([SIGINT, SIGTERM].into_iter().chain(hang_up))?;
+    std::thread::spawn(move || signals.forever().for_each(|_| interrupt()));
+    Ok(())
+}
+
+#[cfg(not(unix))]
+pub fn clean_up_on_signals() -> Result<()> {
+    Ok(ctrlc::set_handler(interrupt)?)
+}
+
+/// Whether `input`, which may be `-`, reads the file at `path`.
+fn reads(input: &Path, path: &Path) -> bool {
+    let handle = match crate::is_pipe(input) {
+        true => Handle::stdin().ok(),
+        false => input.is_file().then(|| Handle::from_path(input).ok()).flatten(),
+    };
+    handle.is_some() && handle == Handle::from_path(path).ok()
 }
 
 pub enum Destination {
@@ -50,9 +73,10 @@ impl Destination {
             if !existing.is_file() {
                 return Ok(Self::Stream(Box::new(BufWriter::new(File::options().write(true).open(path)?))));
             }
-            let is_input =
-                |input: &&Path| input.is_file() && same_file::is_same_file(input, path).unwrap_or(false);
-            ensure!(!inputs.iter().any(is_input), "it is one of the inputs, which are never overwritten");
+            ensure!(
+                !inputs.iter().any(|input| reads(input, path)),
+                "it is one of the inputs, which are never overwritten"
+            );
             ensure!(force, "it already exists; use --force to overwrite it");
         }
         // Through a link, the file that it points to is replaced.

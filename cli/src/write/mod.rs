@@ -9,7 +9,7 @@ use std::io::{self, BufWriter, Seek, Write};
 use anyhow::{Context, Result, ensure};
 use flac_codec::encode::{FlacSampleWriter, Options};
 
-use crate::audio::{BLOCK_FRAMES, Block, Container, Length, SampleFormat, Source, Spec};
+use crate::audio::{BLOCK_FRAMES, Block, Container, FLAC_SPEAKERS_TAG, Length, SampleFormat, Source, Spec};
 pub use destination::{Destination, clean_up_on_signals};
 use quantise::Quantiser;
 
@@ -91,8 +91,11 @@ impl Job<'_> {
     }
 
     fn flac(&mut self, out: &mut (impl Write + Seek)) -> Result<()> {
-        let Spec { rate_hz, channels, format, .. } = *self.spec;
-        let options = Options::default().no_seektable();
+        let Spec { rate_hz, channels, format, speakers, .. } = *self.spec;
+        let mut options = Options::default().no_seektable();
+        if channels > 2 && speakers != 0 {
+            options = options.tag(FLAC_SPEAKERS_TAG, format!("{speakers:#06x}"));
+        }
         let mut encoder = FlacSampleWriter::new(
             &mut *out,
             options,

@@ -34,6 +34,12 @@ fn values_are_read_as_people_type_them() {
         "in.wav typed.wav --transpose +7st --formant -3.5 --mix 50% --mode LIVE --estimator WHISPER",
     );
     assert!(folder.bytes("plain.wav") == folder.bytes("typed.wav"));
+    for (flag, bypassed) in
+        [("--bypass", true), ("--bypass On", true), ("--bypass=on", true), ("--bypass off", false)]
+    {
+        folder.succeed(&format!("--transpose 7 -f {flag} in.wav plain.wav"));
+        assert_eq!(folder.read_wav("plain.wav") == folder.read_wav("in.wav"), bypassed, "{flag}");
+    }
     for (flag, cause) in [
         ("--transpose 25", "24"),
         ("--transpose nan", "transpose"),
@@ -80,6 +86,18 @@ fn a_midi_file_is_played_at_its_tempo() {
         assert!(cents(Spectrum::new(&samples[span], RATE as f32).strongest(100.0..300.0).0, hz).abs() < 3.0);
     }
     folder.refuse("in.wav other.wav --midi-file in.wav", "MIDI file");
+}
+
+#[test]
+fn a_note_sounds_while_any_track_holds_it() {
+    let folder = Folder::new();
+    // Both hold C4 from the start: one for two beats, and the other for half a beat.
+    let track = |ticks: u8| {
+        [&b"MTrk\0\0\0\x0c\x00\x90\x3c\x7f"[..], &[ticks], b"\x80\x3c\x00\x00\xff\x2f\x00"].concat()
+    };
+    folder.put("parts.mid", [&b"MThd\0\0\0\x06\0\x01\0\x02\0\x20"[..], &track(64), &track(16)].concat());
+    assert_eq!(folder.succeed("in.wav out.wav --midi-file parts.mid"), "");
+    assert!(timbrel_signals::measure::peak(&folder.read_wav("out.wav").1[12_000..]) > 0.05);
 }
 
 #[test]

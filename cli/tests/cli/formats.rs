@@ -9,13 +9,14 @@ use timbrel_signals::{noise, sine};
 use crate::*;
 
 /// Each with the frames that may follow the tone's 4800, and the level that its codec's error stays under.
-const FIXTURES: [(&str, usize, f32); 8] = [
+const FIXTURES: [(&str, usize, f32); 9] = [
     ("tone.mp3", 0, -20.0),
     ("tone.ogg", 0, -30.0),
     ("tone.m4a", 0, -20.0),
     ("tone-alac.m4a", 0, -80.0),
     ("tone.flac", 0, -80.0),
     ("tone.aiff", 0, -80.0),
+    ("tone.caf", 0, -80.0),
     ("tone-rf64.wav", 0, -80.0),
     ("tone-adpcm.wav", 2041, -20.0),
 ];
@@ -57,6 +58,48 @@ fn the_output_keeps_the_inputs_shape_and_is_exact_when_nothing_changes() {
 }
 
 #[test]
+fn surround_channels_keep_their_sound_and_their_speakers() {
+    let folder = Folder::new();
+    folder.put("surround.ogg", fixture("surround.ogg"));
+    assert_eq!(folder.succeed("surround.ogg out.wav"), "");
+    let samples = folder.read_wav("out.wav").1;
+    for (index, hz) in [200.0, 400.0, 600.0, 100.0, 1000.0, 1200.0].into_iter().enumerate() {
+        let channel: Vec<f32> = samples.iter().copied().skip(index).step_by(6).collect();
+        // The encoder spends few bits on the subwoofer.
+        let limit_db = if index == 3 { -6.0 } else { -15.0 };
+        let error_db = difference_db(&channel, &sine(hz, 0.3, 0.3, 44_100.0));
+        assert!(error_db < limit_db, "{hz} Hz: {error_db}");
+    }
+
+    // 6.0, which FLAC would take for 5.1.
+    let (mut bytes, mask) = (folder.bytes("out.wav"), 0x707u32.to_le_bytes());
+    let mask_at = |bytes: &[u8]| bytes.windows(4).position(|id| id == b"fmt ").unwrap() + 28;
+    let start = mask_at(&bytes);
+    bytes[start..start + 4].copy_from_slice(&mask);
+    folder.put("six.wav", bytes);
+    folder.succeed("six.wav six.flac");
+    folder.succeed("six.flac back.wav");
+    let back = folder.bytes("back.wav");
+    assert!(back[mask_at(&back)..].starts_with(&mask));
+}
+
+#[test]
+fn damage_becomes_silence_and_joined_mp3s_play_to_the_end() {
+    let folder = Folder::new();
+    for name in ["tone.flac", "tone-pages.ogg"] {
+        let mut bytes = fixture(name);
+        let start = if name.ends_with("ogg") { bytes.len() - 500 } else { bytes.len() / 2 };
+        bytes[start..start + 20].fill(0);
+        folder.put("damaged", bytes);
+        assert!(folder.succeed("damaged out.wav -f").contains("silence"), "{name}");
+        assert_eq!(folder.read_wav("out.wav").1.len(), 4800, "{name}");
+    }
+    folder.put("joined.mp3", fixture("tone.mp3").repeat(2));
+    folder.succeed("joined.mp3 out.wav -f");
+    assert!((9600..11_000).contains(&folder.read_wav("out.wav").1.len()));
+}
+
+#[test]
 fn broadcast_notes_are_carried_over() {
     let folder = Folder::new();
     folder.put("take.wav", fixture("tone-rf64.wav"));
@@ -82,7 +125,15 @@ fn changed_integers_are_dithered_and_clipping_is_reported() {
 #[test]
 fn a_truncated_file_is_processed_with_a_warning() {
     let folder = Folder::new();
-    for name in ["tone.mp3", "tone.flac", "tone.aiff", "tone-rf64.wav", "tone-adpcm.wav"] {
+    for name in [
+        "tone.mp3",
+        "tone-faststart.m4a",
+        "tone.caf",
+        "tone.flac",
+        "tone.aiff",
+        "tone-rf64.wav",
+        "tone-adpcm.wav",
+    ] {
         let bytes = fixture(name);
         folder.put("cut", &bytes[..bytes.len() * 2 / 3]);
         assert!(folder.succeed("cut out.wav -f").contains("truncated"), "{name}");

@@ -11,6 +11,11 @@ fn overwriting_needs_force_and_never_touches_an_input() {
     assert_eq!(folder.bytes("out.wav"), b"precious");
     folder.refuse("in.wav ./in.wav --force --transpose 1", "one of the inputs");
     folder.refuse("in.wav --out-dir . --force --transpose 1", "one of the inputs");
+    let mut redirected = folder.command("- in.wav --force --transpose 1");
+    assert!(
+        !redirected.stdin(fs::File::open(folder.path("in.wav")).unwrap()).output().unwrap().status.success()
+    );
+    folder.refuse("analyze in.wav out.wav --force", ".csv or .json");
     folder.refuse("in.wav nowhere/out.wav", "does not exist");
     folder.succeed("in.wav out.wav --force");
     assert!(folder.bytes("in.wav") == original && folder.read_wav("out.wav") == folder.read_wav("in.wav"));

@@ -1,10 +1,54 @@
-//! The edit list of an M4A file, which says how much of the decoded sound is the encoder's padding.
+//! What Symphonia does not take from an M4A file: how much is the encoder's padding, and that it may be cut short.
 
 use std::fs::File;
-use std::io::{Read, Seek, SeekFrom};
+use std::io::{self, Read, Seek, SeekFrom};
 use std::ops::Range;
 
-/// The part of the track that is the recording, in seconds.
+use symphonia::core::io::MediaSource;
+
+/// A file that claims the length that its audio box gives it. Symphonia reads none of a box that overruns
+/// the file; this way it reads up to the cut.
+pub struct AsIfWhole {
+    file: File,
+    len: u64,
+}
+
+impl AsIfWhole {
+    /// Any other kind of file keeps its true length.
+    pub fn new(mut file: File) -> io::Result<Self> {
+        let len = file.metadata()?.len();
+        let audio = find(&mut file, 0..8, b"ftyp").and_then(|_| find(&mut file, 0..len, b"mdat"));
+        file.rewind()?;
+        Ok(Self { file, len: audio.map_or(len, |audio| audio.end.max(len)) })
+    }
+}
+
+impl Read for AsIfWhole {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        self.file.read(buffer)
+    }
+}
+
+impl Seek for AsIfWhole {
+    fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
+        self.file.seek(match to {
+            SeekFrom::End(offset) => SeekFrom::Start(self.len.saturating_add_signed(offset)),
+            other => other,
+        })
+    }
+}
+
+impl MediaSource for AsIfWhole {
+    fn is_seekable(&self) -> bool {
+        true
+    }
+
+    fn byte_len(&self) -> Option<u64> {
+        Some(self.len)
+    }
+}
+
+/// The part of the track that is the recording, in seconds, by its edit list.
 pub fn recording_s(file: &mut File) -> Option<Range<f64>> {
     let whole = 0..file.metadata().ok()?.len();
     let movie = find(file, whole, b"moov")?;
