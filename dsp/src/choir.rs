@@ -10,8 +10,11 @@ use crate::math::{POWER_FLOOR, vector};
 use crate::performance::Part;
 use crate::plan::{Breath, Glottis, Loudness, Noise, Plan, Scene, Technique, Tone, VoicePlanner, Warp};
 use crate::render::Renderer;
-use crate::spectrum::MARGIN;
+use crate::spectrum::Spectrum;
 use crate::{Engine, Mode, Settings, Snapshot};
+
+/// Air takes its level from the input above this share of the band: the top octave.
+const AIR_SOURCE_SHARE: f32 = 0.5;
 
 type Gains = [f32; Engine::MAX_CHANNELS];
 
@@ -97,7 +100,13 @@ impl Choir {
             // Noise spreads over the whole grain, so it would run ahead of an attack.
             let attack_ahead = analysis.attacks.current().is_some_and(|attack| attack.ahead);
             if filled < 1.0 && air > 0.0 && !attack_ahead {
-                self.noise.plan(&scene, &lead, filled * sound_top, 0.5 * sound_top..sound_top, air);
+                self.noise.plan(
+                    &scene,
+                    &lead,
+                    filled * sound_top,
+                    AIR_SOURCE_SHARE * sound_top..sound_top,
+                    air,
+                );
             }
         }
         let shared_loudness =
@@ -135,8 +144,15 @@ impl Choir {
         if !self.noise.band.is_empty() {
             let gains =
                 combined(gains, balance(analysis, self.noise.source.clone()), |gain, share| gain * share);
-            renderer.add_noise(&self.noise, analysis.windows.current(), &gains);
+            renderer.add_noise(
+                &self.noise,
+                analysis.windows.current(),
+                &gains,
+                &likeness(analysis, self.noise.source.clone()),
+            );
         }
+        let presence = score.parts.iter().map(|part| part.gain).sum::<f32>().min(1.0);
+        renderer.add_offsets(&analysis.offsets.levels, score.wet_share * presence);
     }
 }
 
@@ -166,13 +182,19 @@ fn panned(gain: f32, pan: f32, channels: usize) -> Gains {
 /// Each channel's amplitude in `bins` against the mean, to place generated sound where the input is.
 fn balance(analysis: &Analysis, bins: Range<usize>) -> Gains {
     let mean = vector::sum(&analysis.frame.power[bins.clone()]) + POWER_FLOOR;
-    let bins = MARGIN + bins.start..MARGIN + bins.end;
     let mut gains = Gains::default();
     for (gain, channel) in gains.iter_mut().zip(&analysis.frame.now) {
-        let power = vector::sum_pairs(&channel.re[bins.clone()], &channel.im[bins.clone()], |re, im| {
-            re * re + im * im
-        });
-        *gain = (power / mean).sqrt();
+        *gain = (channel.dot(channel, bins.clone()) / mean).sqrt();
     }
     gains
+}
+
+/// Each channel's correlation with the first in `bins`, to make generated noise as wide as the input.
+fn likeness(analysis: &Analysis, bins: Range<usize>) -> Gains {
+    let (channels, mut likeness) = (&analysis.frame.now, [1.0; Engine::MAX_CHANNELS]);
+    let amplitude = |channel: &Spectrum| (channel.dot(channel, bins.clone()) + POWER_FLOOR).sqrt();
+    for (likeness, channel) in likeness.iter_mut().zip(channels).skip(1) {
+        *likeness = channel.dot(&channels[0], bins.clone()) / (amplitude(channel) * amplitude(&channels[0]));
+    }
+    likeness
 }

@@ -1,8 +1,10 @@
 //! One channel's spectrum, laid out for vector loads that may run past either end.
 
+use std::ops::Range;
+
 use realfft::num_complex::Complex32;
 
-use crate::math::vectorised;
+use crate::math::{vector, vectorised};
 
 /// Bins kept beyond 0 Hz and the Nyquist frequency: room for a peak's skirt and a vector's overrun.
 pub const MARGIN: usize = 32;
@@ -32,6 +34,13 @@ impl Spectrum {
     #[inline(always)]
     pub fn at(&self, bin: usize) -> Complex32 {
         Complex32::new(self.re[MARGIN + bin], self.im[MARGIN + bin])
+    }
+
+    /// The real part of this times the conjugate of `other`, summed over `bins`.
+    pub fn dot(&self, other: &Self, bins: Range<usize>) -> f32 {
+        let bins = MARGIN + bins.start..MARGIN + bins.end;
+        vector::dot(&self.re[bins.clone()], &other.re[bins.clone()])
+            + vector::dot(&self.im[bins.clone()], &other.im[bins])
     }
 
     /// Takes the bins of a real signal, and mirrors them into the margins as its symmetry has it.

@@ -44,18 +44,18 @@ impl Frame {
         self.measure_power();
     }
 
-    /// Moves on to the frame that ends with the newest sample of `input`.
-    pub fn advance(&mut self, input: &[Ring], window: &Window, pitch_hz: Option<f32>) {
+    /// Moves on to the frame that ends with the newest sample of `input`, less each channel's offset.
+    pub fn advance(&mut self, input: &[Ring], offsets: &[f32], window: &Window, pitch_hz: Option<f32>) {
         let rate_hz = self.framing.sample_rate_hz;
         std::mem::swap(&mut self.now, &mut self.before);
-        for (ring, spectrum) in input.iter().zip(&mut self.now) {
+        for ((ring, &offset), spectrum) in input.iter().zip(offsets).zip(&mut self.now) {
             let mut samples = ring.latest(window.analysis.len() - window.predicted);
             if window.predicted > 0 {
                 let continued = &mut self.continued[..window.analysis.len()];
                 continue_by_period(samples, pitch_hz.map(|hz| rate_hz / hz), rate_hz, continued);
                 samples = continued;
             }
-            centre_on_zero(samples, window, &mut self.fft.time);
+            centre_on_zero(samples, offset, window, &mut self.fft.time);
             self.fft.forward();
             spectrum.load(&self.fft.bins);
         }
@@ -91,14 +91,14 @@ vectorised! {
         sum / len as f32
     }
 
-    /// Windows `samples`, and puts the window's peak at time zero of a circular buffer.
-    pub fn centre_on_zero(samples: &[f32], window: &Window, time: &mut [f32]) {
+    /// Windows `samples` less `offset`, and puts the window's peak at time zero of a circular buffer.
+    pub fn centre_on_zero(samples: &[f32], offset: f32, window: &Window, time: &mut [f32]) {
         let (rise, size) = (window.rise, time.len());
         time[samples.len() - rise..size - rise].fill(0.0);
         for (start, part) in [(size - rise, 0..rise), (0, rise..samples.len())] {
             let weighted = samples[part.clone()].iter().zip(&window.analysis[part]);
             for (slot, (sample, weight)) in time[start..].iter_mut().zip(weighted) {
-                *slot = sample * weight;
+                *slot = (sample - offset) * weight;
             }
         }
     }

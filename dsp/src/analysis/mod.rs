@@ -4,6 +4,7 @@ mod attack;
 mod frame;
 mod fundamental;
 mod hiss;
+mod offset;
 mod peaks;
 pub mod pitch;
 mod prediction;
@@ -20,6 +21,7 @@ use crate::framing::{Framing, Windows};
 use crate::input::Input;
 use crate::math::fft::Planner;
 use attack::Attacks;
+use offset::Offsets;
 use pitch::{Pitch, PitchTracker};
 use solo::Solo;
 
@@ -32,6 +34,7 @@ const UNVOICED_SPACING_HZ: f32 = 300.0;
 pub struct Analysis {
     pub silent: bool,
     pub windows: Windows,
+    pub offsets: Offsets,
     pub frame: Frame,
     pub pitch: Pitch,
     /// `None` for unvoiced sound.
@@ -48,6 +51,7 @@ impl Analysis {
         Self {
             silent: true,
             windows: Windows::new(mode, framing),
+            offsets: Offsets::default(),
             frame: Frame::new(planner, framing, input.channels.len()),
             pitch: Pitch::default(),
             fundamental: None,
@@ -70,7 +74,7 @@ impl Analysis {
         self.frame.reset();
         self.attacks.reset();
         self.tracker.reset();
-        (self.pitch, self.fundamental, self.hiss_edge) = Default::default();
+        (self.offsets, self.pitch, self.fundamental, self.hiss_edge) = Default::default();
     }
 
     /// Moves on to the frame that ends with the newest input.
@@ -85,7 +89,8 @@ impl Analysis {
         self.pitch = self.tracker.track(&input.low_band, self.frame.framing.fall);
         self.attacks.update(input, &self.frame);
         self.windows.follow(self.pitch.hz);
-        self.frame.advance(&input.channels, self.windows.current(), self.pitch.hz);
+        self.offsets.follow(&input.channels, &self.frame.framing);
+        self.frame.advance(&input.channels, &self.offsets.levels, self.windows.current(), self.pitch.hz);
         let lag = self.windows.current().lag;
         self.fundamental =
             self.pitch.hz.map(|hz| Fundamental::refine(&self.frame, hz, lag, self.fundamental));

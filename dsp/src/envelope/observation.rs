@@ -8,6 +8,8 @@ use crate::math::{fast, vector, vectorised, vertex};
 const MAX_SCALLOPING: f32 = 0.17;
 /// At the full order of eq. 6, the curve starts to sag between the harmonics.
 const ORDER_SCALE: f32 = 0.82;
+/// The first harmonic's peak is sought within this share of the fundamental, well short of the second.
+const BASS_REACH: f32 = 0.3;
 
 /// The slices hold the bins of the grid's band.
 pub struct Observation<'a> {
@@ -52,7 +54,7 @@ impl<'a> Observation<'a> {
 /// A voice says nothing of its tract below the fundamental. Left as a hole, that band would make the
 /// envelope ring, and mute whatever is shifted down into it.
 fn flatten_bass(level: &mut [f32], fundamental: f32) {
-    let around = (0.7 * fundamental) as usize..(1.3 * fundamental) as usize + 2;
+    let around = ((1.0 - BASS_REACH) * fundamental) as usize..((1.0 + BASS_REACH) * fundamental) as usize + 2;
     let peak = around.start + vector::index_of_largest(&level[around]);
     let height = level[peak];
     level[..peak].fill(height);

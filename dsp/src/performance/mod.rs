@@ -75,9 +75,13 @@ impl Conductor {
         let solo_st = played_st + correction_st * settings.correct_percent / 100.0;
 
         let chord = if harmony { keyboard.voices } else { Default::default() };
-        // A chord is no louder than the input.
-        let chord_gain =
-            chord.iter().flatten().map(|note| note.velocity.powi(2)).sum::<f32>().max(1.0).sqrt().recip();
+        // A chord is no louder than the input. Until there has been a pitch, its voices are all the same sound.
+        let velocities = chord.iter().flatten().map(|note| note.velocity);
+        let level = match self.last_pitch {
+            Some(_) => velocities.map(|velocity| velocity * velocity).sum::<f32>().sqrt(),
+            None => velocities.sum(),
+        };
+        let chord_gain = level.max(1.0).recip();
         for (voice, (part, note)) in self.parts.iter_mut().zip(chord).enumerate() {
             let (gain, pan) = match note {
                 Some(note) => {

@@ -11,6 +11,10 @@ use crate::spectrum::cross;
 const HARMONICS: usize = 20;
 /// The measured pulse is noisy, so the running phase is drawn to it over this time.
 const LOCK_S: f32 = 0.05;
+/// The share of a harmonic's power that the window leaks to the next. A lone tone has no pulse to lock to.
+const LEAKAGE: f32 = 1e-4;
+/// What is left of that at each harmonic further on.
+const LEAKAGE_FALL: f32 = 0.2;
 
 /// The fundamental's phase, counted from the pulse. With it, one harmonic can stand in for another
 /// and the pulse keeps its shape.
@@ -25,27 +29,33 @@ impl Glottis {
     pub fn follow(&mut self, analysis: &Analysis, envelope: &Envelope) {
         let Some(fundamental) = analysis.fundamental else { return };
         let framing = &analysis.frame.framing;
-        let pulse = pulse_phase(&analysis.frame, envelope, fundamental.spacing);
+        let (pulse, certainty) = pulse_phase(&analysis.frame, envelope, fundamental.spacing);
         self.advance = fundamental.mean * framing.radians_per_bin(framing.hop as f32);
         if fundamental.continued {
             let running = self.phase + self.advance;
-            self.phase = wrap(running + glide_share(framing.hop_s(), LOCK_S) * wrap(pulse - running));
+            self.phase =
+                wrap(running + certainty * glide_share(framing.hop_s(), LOCK_S) * wrap(pulse - running));
         } else {
             self.phase = pulse;
         }
     }
 }
 
-/// The mean step of phase from one harmonic to the next, less the tract's share of it.
-fn pulse_phase(frame: &Frame, envelope: &Envelope, spacing: f32) -> f32 {
-    let mut total = Complex32::ZERO;
+/// The mean step of phase from one harmonic to the next, less the tract's share of it; and how far the
+/// steps agree, from 0 to 1.
+fn pulse_phase(frame: &Frame, envelope: &Envelope, spacing: f32) -> (f32, f32) {
+    let (mut total, mut weights, mut leakage) = (Complex32::ZERO, POWER_FLOOR, 0.0);
     for n in 1..HARMONICS.min(((frame.power.len() - 2) as f32 / spacing) as usize) {
         let (lower, upper) = (n as f32 * spacing, (n + 1) as f32 * spacing);
+        let [lower_bin, upper_bin] = [lower, upper].map(|bin| (bin + 0.5) as usize);
         let (sin, cos) = fast::sin_cos(envelope.phase_at(lower) - envelope.phase_at(upper));
-        let step = cross(&frame.now, (upper + 0.5) as usize, &frame.now, (lower + 0.5) as usize);
+        let step = cross(&frame.now, upper_bin, &frame.now, lower_bin);
         // Weighted by a fourth root of their power, weak harmonics still have a say.
         let weight = fast::exp(-0.75 * fast::ln(step.re.abs() + step.im.abs() + POWER_FLOOR));
-        total += step * Complex32::new(cos, sin) * weight;
+        leakage = fast::max(LEAKAGE_FALL * leakage, LEAKAGE * frame.power[lower_bin]);
+        let trust = fast::max(1.0 - leakage / frame.power[upper_bin], 0.0);
+        total += step * Complex32::new(cos, sin) * weight * trust;
+        weights += weight * step.norm();
     }
-    fast::atan2(total.im, total.re)
+    (fast::atan2(total.im, total.re), total.norm() / weights)
 }

@@ -17,6 +17,8 @@ pub const MAX_HARMONICS: usize = 1024;
 const SOURCE_HYSTERESIS: f32 = 0.15;
 /// A change of source leaves the phase where it was; the offset that this takes fades over this time.
 const OFFSET_FADE_S: f32 = 0.04;
+/// Under this a fading offset is zero, long before it is denormal.
+const NEGLIGIBLE_RADIANS: f32 = 1e-6;
 /// Regions that crowd together keep at least this share of the spacing, or they would cut their peaks.
 const MIN_WIDTH: f32 = 0.8;
 /// Regions that spread apart grow to this, for the breath between harmonics; more takes in their neighbours.
@@ -70,7 +72,7 @@ impl Remapper {
         let lead = if starting {
             carried(1.0)
         } else {
-            // The lock's correction moves both phases alike, so that it does not bend the pitch.
+            // What the lock corrects is an error of the measured pitch, so it is transposed too.
             let correction = wrap(phase_in - self.phase_in - scene.glottis.advance);
             self.phase_out - self.phase_in + gained + (ratio - 1.0) * correction
         };
@@ -103,7 +105,7 @@ impl Remapper {
             };
             let offset = match previous {
                 Some((source, turned)) => wrap(turned + phase_difference(now, source, n, spacing) - angle),
-                None if known && harmonic.offset.abs() > 1e-6 => harmonic.offset * offset_kept,
+                None if known && harmonic.offset.abs() > NEGLIGIBLE_RADIANS => harmonic.offset * offset_kept,
                 None => 0.0,
             };
             *harmonic = Harmonic { source: n, offset, angle: angle + offset };

@@ -1,7 +1,7 @@
 //! Gu and Tsai's harmonic-plus-noise resynthesis: nothing of the input is kept but pitch and envelope.
 
 use super::harmonics::MAX_HARMONICS;
-use super::{Plan, Region, Scene, Warp};
+use super::{MAX_LEVEL_CHANGE, Plan, Region, Scene, Warp};
 use crate::analysis::{Fundamental, centre_on_zero};
 use crate::framing::{Framing, Window};
 use crate::math::fft::{Planner, RealFft};
@@ -26,7 +26,7 @@ impl Tone {
         let phase = |n: usize| framing.radians_per_bin(n as f32 - window.rise as f32) * Self::BIN as f32;
         let sine: Vec<f32> = (0..window.analysis.len()).map(|n| phase(n).cos()).collect();
         let mut fft = RealFft::new(planner, framing.fft_size);
-        centre_on_zero(&sine, window, &mut fft.time);
+        centre_on_zero(&sine, 0.0, window, &mut fft.time);
         fft.forward();
         let mut spectrum = Spectrum::new(framing.bins());
         spectrum.load(&fft.bins);
@@ -47,12 +47,18 @@ impl Oscillators {
         let density_level = warp.density_level();
         for m in (1..=MAX_HARMONICS.min((top / spacing) as usize)).map(|m| m as f32) {
             let read = warp.read_at(m * fundamental.spacing);
+            // A lone tone has nothing above it to read, and would vanish.
+            let floor = if m == 1.0 {
+                scene.target.level_at(fundamental.spacing) - MAX_LEVEL_CHANGE
+            } else {
+                f32::MIN
+            };
             plan.push(Region {
                 low: m * spacing - SKIRT_BINS,
                 high: m * spacing + SKIRT_BINS,
                 ramp: 1.0,
                 offset: m * spacing - Tone::BIN as f32,
-                level: scene.target.level_at(read) + density_level,
+                level: scene.target.level_at(read).max(floor) + density_level,
                 // The minimum phase gives each period the decay of a real tract, not a click's crest.
                 angle: m * self.phase + scene.target.phase_at(read),
             });

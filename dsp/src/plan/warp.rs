@@ -7,6 +7,8 @@ use crate::math::{fast, semitones_to_ratio};
 const LEAST_STRETCH: f32 = 0.125;
 /// This many widths above its corner, the transition is under a float's precision.
 const WIDTHS_TO_END: f32 = 18.0;
+/// A wide transition at 0 would still reach the first harmonics, so up to here it fades in from off.
+const FULL_DEPTH_HARMONICS: f32 = 0.5;
 
 /// The pitch ratio of one voice, and the movement of its envelope. Frequencies are in bins.
 #[derive(Clone, Copy)]
@@ -33,8 +35,7 @@ impl Warp {
         let corner = settings.transition_harmonics * fundamental;
         let width = settings.transition_width_harmonics * fundamental;
         let spanned = stretch.max(LEAST_STRETCH);
-        // A wide transition at 0 would still reach the first harmonics, so it fades in from off.
-        let depth = (2.0 * settings.transition_harmonics).min(1.0);
+        let depth = (settings.transition_harmonics / FULL_DEPTH_HARMONICS).min(1.0);
         Self {
             pitch_ratio,
             envelope_ratio,

@@ -12,6 +12,9 @@ use crate::plan::{Noise, Plan};
 use crate::spectrum::{MARGIN, Spectrum};
 use overlap::Overlap;
 
+/// A part of the noise with less than this share of its amplitude (-20 dB) is not worth drawing.
+const NEGLIGIBLE_SHARE: f32 = 0.1;
+
 pub struct Renderer {
     /// The sum of this frame's plans, by channel.
     pub spectra: Box<[Spectrum]>,
@@ -71,14 +74,26 @@ impl Renderer {
         self.sounding = true;
     }
 
-    /// Every channel gets the same noise, at its own gain.
-    pub fn add_noise(&mut self, noise: &Noise, window: &Window, gains: &[f32]) {
-        for (spectrum, gain) in self.spectra.iter_mut().zip(gains) {
-            let (re, im) = (
-                &mut spectrum.re[MARGIN + noise.band.start..],
-                &mut spectrum.im[MARGIN + noise.band.start..],
-            );
-            add_random_phases(noise.amplitudes(), gain * window.noise_gain, self.draws, re, im);
+    /// Adds a constant to each channel.
+    pub fn add_offsets(&mut self, offsets: &[f32], gain: f32) {
+        for (output, offset) in self.output.iter_mut().zip(offsets) {
+            output.add_scaled(gain * offset, &self.grain_window);
+        }
+    }
+
+    /// By channel, `likeness` is the correlation that its noise is to have with the first channel's.
+    pub fn add_noise(&mut self, noise: &Noise, window: &Window, gains: &[f32], likeness: &[f32]) {
+        let common_draws = self.draws;
+        for ((spectrum, gain), likeness) in self.spectra.iter_mut().zip(gains).zip(likeness) {
+            self.draws = self.draws.wrapping_add(noise.band.len() as u32);
+            let start = MARGIN + noise.band.start;
+            let own = (1.0 - likeness * likeness).max(0.0).sqrt();
+            for (share, draws) in [(*likeness, common_draws), (own, self.draws)] {
+                if share.abs() > NEGLIGIBLE_SHARE {
+                    let (re, im) = (&mut spectrum.re[start..], &mut spectrum.im[start..]);
+                    add_random_phases(noise.amplitudes(), share * gain * window.noise_gain, draws, re, im);
+                }
+            }
         }
         self.draws = self.draws.wrapping_add(noise.band.len() as u32);
         self.sounding = true;

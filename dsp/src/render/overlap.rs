@@ -20,6 +20,10 @@ impl Overlap {
         self.samples[kept..].fill(0.0);
     }
 
+    pub fn add_scaled(&mut self, level: f32, window: &[f32]) {
+        self.samples.iter_mut().zip(window).for_each(|(sum, weight)| *sum += level * weight);
+    }
+
     /// Adds the part of a circular buffer that lies around time zero, through `window`.
     pub fn add_centred(&mut self, time: &[f32], window: &[f32]) {
         let half = window.len() / 2;

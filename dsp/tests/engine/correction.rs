@@ -50,15 +50,31 @@ fn vibrato_stays_at_the_default_and_goes_at_retune_time_zero() {
         (track.iter().map(|cents| (cents - mean).powi(2)).sum::<f32>() / track.len() as f32).sqrt()
     };
     for mode in ["voice", "live"] {
-        for (note, vibrato_cents) in [(45, 30.0), (57, 40.0), (57, 60.0), (72, 50.0)] {
+        for (note, vibrato_cents, sharp_st) in
+            [(45, 30.0, 0.1), (57, 40.0, 0.1), (57, 60.0, 0.1), (72, 50.0, 0.1), (57, 50.0, 0.3)]
+        {
             let hz = note_hz(note);
-            let input = Voice { tract: Tract::O, pitch_hz: hz * ratio(0.1), vibrato_cents }.render(2.0, RATE);
+            let input =
+                Voice { tract: Tract::O, pitch_hz: hz * ratio(sharp_st), vibrato_cents }.render(2.0, RATE);
             let kept = |changes: &str| {
                 depth(&shift(&format!("mode={mode} correct=100 {changes}"), &input), hz) / depth(&input, hz)
             };
             checks.over(kept(""), 0.8, (mode, note, vibrato_cents));
             checks.under(kept("retune-time=0"), 0.15, (mode, note, vibrato_cents));
         }
+    }
+}
+
+#[test]
+fn a_slide_does_not_put_the_next_note_out_of_tune() {
+    let mut checks = Checks::default();
+    for (interval, slide_s) in [(1, 0.03), (2, 0.08), (7, 0.03), (-5, 0.15)] {
+        let pitch_at =
+            |time: f32| note_hz(57) * ratio(interval as f32 * ((time - 0.5) / slide_s).clamp(0.0, 1.0));
+        let input = Voice::steady(Tract::O, note_hz(57)).render_with(pitch_at, 1.2, RATE);
+        let (output, hz) = (shift("correct=100", &input), note_hz(57 + interval));
+        let track = frequency_track(between(&output, 0.53 + slide_s, 1.1), hz, RATE);
+        checks.under(track.iter().map(|&found| cents(found, hz).abs()).fold(0.0, f32::max), 10.0, interval);
     }
 }
 

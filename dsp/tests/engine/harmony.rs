@@ -141,3 +141,10 @@ fn notes_change_without_clicks() {
         checks.under(peak_above_db(&output[0], 4000.0, RATE), -60.0, changes);
     }
 }
+
+#[test]
+fn a_breath_before_the_first_note_is_no_louder_for_the_chord() {
+    let breath = timbrel_signals::noise(0.05, 0.5, RATE, 1);
+    let output = play("midi=harmony", &[&breath], &CHORD.map(|note| (0.0, on(note))));
+    assert!((level_db(&output[0]) - level_db(&breath)).abs() < 1.0);
+}

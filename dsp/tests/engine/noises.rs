@@ -1,4 +1,4 @@
-//! Attacks, consonants and Air.
+//! Attacks, consonants, offsets and Air.
 
 use timbrel_signals::measure::{Spectrum, difference_db, level_db};
 use timbrel_signals::{Tract, Voice, faded, filtered, mixed, noise, ratio, sine};
@@ -100,5 +100,33 @@ fn air_refills_the_emptied_band_under_the_envelope() {
         let [up_none, up_full] =
             [0, 100].map(|air| shift(&format!("mode={mode} transpose=5 air={air}"), &input));
         assert!(up_none == up_full, "an upward shift empties nothing");
+    }
+}
+
+#[test]
+fn an_offset_passes_unchanged_through_notes_and_pauses() {
+    let mut checks = Checks::default();
+    let note = faded(Voice::steady(Tract::A, 200.0).render(0.5, RATE), 480);
+    let pause = vec![0.0; samples(2.0, RATE)];
+    let input: Vec<f32> = [&pause[..], &note, &pause].concat().iter().map(|sample| sample + 0.01).collect();
+    for changes in ["transpose=7", "transpose=-5 mode=live", "mode=resynth"] {
+        let output = shift(changes, &input);
+        let during = between(&output, 2.1, 2.4);
+        checks.under((during.iter().sum::<f32>() / during.len() as f32 - 0.01).abs(), 0.001, changes);
+        checks.under(difference_db(between(&output, 3.5, 4.0), between(&input, 3.5, 4.0)), -30.0, changes);
+    }
+}
+
+#[test]
+fn air_is_as_wide_as_the_input() {
+    let [left, other] = [1, 2].map(|seed| noise(0.1, 1.0, RATE, seed));
+    let inverted: Vec<f32> = left.iter().map(|sample| -sample).collect();
+    for (right, wanted) in [(&left, 1.0), (&other, 0.0), (&inverted, -1.0)] {
+        let output = perform(&settings("mode=music transpose=-12"), RATE, &[&left, right], &[], |_, _| {});
+        let [left, right] =
+            [0, 1].map(|channel| filtered(&output[channel], RATE, |hz| f32::from(hz > 14_000.0)));
+        let dot = |a: &[f32], b: &[f32]| a.iter().zip(b).map(|(a, b)| a * b).sum::<f32>();
+        let correlation = dot(&left, &right) / (dot(&left, &left) * dot(&right, &right)).sqrt();
+        assert!((correlation - wanted).abs() < 0.1, "{correlation} for {wanted}");
     }
 }

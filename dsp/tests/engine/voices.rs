@@ -1,6 +1,6 @@
 //! Voices come out at the asked pitch, with their formants, pulses and level.
 
-use timbrel_signals::measure::{Spectrum, cents, decibels, level_db, peak};
+use timbrel_signals::measure::{Spectrum, cents, decibels, frequency_track, level_db, peak};
 use timbrel_signals::{Tract, Voice, faded, mixed, ratio, sine, sung_phrase};
 
 use crate::*;
@@ -233,4 +233,25 @@ fn an_upward_shift_does_not_deepen_the_beats_of_a_chord() {
     // With its swing doubled, the pair would gain a mirror image at -16 dB.
     let mirror_db = output.band_db(1567.0..1573.0) - output.band_db(1577.0..1583.0);
     assert!(mirror_db < -24.0, "{mirror_db}");
+}
+
+#[test]
+fn a_lone_tone_stays_in_tune_and_keeps_its_level() {
+    let mut checks = Checks::default();
+    // Near 187.5 Hz, a tone's leakage looks the same in every frame.
+    for hz in [130.0, 185.0, 196.0, 220.0, 370.0] {
+        let input = sine(hz, 0.1, 1.0, RATE);
+        for (mode, shift_st) in [("voice", 7.0), ("voice", -12.0), ("live", 12.0), ("resynth", 19.0)] {
+            let (output, wanted_hz) =
+                (shift(&format!("mode={mode} transpose={shift_st}"), &input), hz * ratio(shift_st));
+            let output = between(&output, 0.3, 0.9);
+            let track = frequency_track(output, wanted_hz, RATE);
+            checks.under(
+                track.iter().map(|&found| cents(found, wanted_hz).abs()).fold(0.0, f32::max),
+                5.0,
+                (hz, mode, shift_st),
+            );
+            checks.over(level_db(output) - level_db(&input), -6.0, (hz, mode, shift_st));
+        }
+    }
 }

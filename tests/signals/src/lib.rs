@@ -26,7 +26,8 @@ pub fn sine(hz: f32, amplitude: f32, seconds: f32, rate_hz: f32) -> Vec<f32> {
 
 /// White noise, uniform within `amplitude`.
 pub fn noise(amplitude: f32, seconds: f32, rate_hz: f32, seed: u64) -> Vec<f32> {
-    let mut random = fastrand::Rng::with_seed(seed);
+    // The streams of neighbouring seeds are correlated; those of their forks are not.
+    let mut random = fastrand::Rng::with_seed(seed).fork();
     (0..samples(seconds, rate_hz)).map(|_| amplitude * (2.0 * random.f32() - 1.0)).collect()
 }
 
