@@ -2,8 +2,9 @@
 
 use std::ops::Range;
 
-use realfft::num_complex::Complex32;
+use num_complex::Complex32;
 
+use crate::math::fft::RealFft;
 use crate::math::{vector, vectorised};
 
 /// Bins kept beyond 0 Hz and the Nyquist frequency: room for a peak's skirt and a vector's overrun.
@@ -43,10 +44,10 @@ impl Spectrum {
             + vector::dot(&self.im[bins.clone()], &other.im[bins])
     }
 
-    /// Takes the bins of a real signal, and mirrors them into the margins as its symmetry has it.
-    pub fn load(&mut self, bins: &[Complex32]) {
-        split(bins, &mut self.re[MARGIN..], &mut self.im[MARGIN..]);
-        let nyquist = MARGIN + bins.len() - 1;
+    /// Transforms `fft.time`, and mirrors the bins into the margins as a real signal's symmetry has it.
+    pub fn transform(&mut self, fft: &mut RealFft) {
+        fft.forward(&mut self.re[MARGIN..], &mut self.im[MARGIN..]);
+        let nyquist = MARGIN + self.bins() - 1;
         for distance in 1..=MARGIN {
             for (to, from) in
                 [(MARGIN - distance, MARGIN + distance), (nyquist + distance, nyquist - distance)]
@@ -56,13 +57,15 @@ impl Spectrum {
         }
     }
 
-    /// Gives the bins of a real signal. What lies at 0 Hz and below folds back, as a low note's
-    /// skirt does; what lies above the Nyquist frequency would alias, and is dropped.
-    pub fn store(&self, bins: &mut [Complex32]) {
-        join(&self.re[MARGIN..], &self.im[MARGIN..], bins);
-        for (distance, bin) in bins[..=MARGIN].iter_mut().enumerate() {
-            *bin += Complex32::new(self.re[MARGIN - distance], -self.im[MARGIN - distance]);
+    /// Fills `fft.time`. What lies at 0 Hz and below folds back, as a low note's skirt does; what lies
+    /// above the Nyquist frequency would alias, and is dropped.
+    pub fn transform_back(&mut self, fft: &mut RealFft) {
+        for distance in 0..=MARGIN {
+            self.re[MARGIN + distance] += self.re[MARGIN - distance];
+            self.im[MARGIN + distance] -= self.im[MARGIN - distance];
         }
+        self.im[MARGIN + self.bins() - 1] = 0.0;
+        fft.inverse(&self.re[MARGIN..], &self.im[MARGIN..]);
     }
 }
 
@@ -86,18 +89,6 @@ vectorised! {
             for ((power, re), im) in power.iter_mut().zip(&channel.re[MARGIN..]).zip(&channel.im[MARGIN..]) {
                 *power += share * (re * re + im * im);
             }
-        }
-    }
-
-    fn split(bins: &[Complex32], re: &mut [f32], im: &mut [f32]) {
-        for ((bin, re), im) in bins.iter().zip(re).zip(im) {
-            (*re, *im) = (bin.re, bin.im);
-        }
-    }
-
-    fn join(re: &[f32], im: &[f32], bins: &mut [Complex32]) {
-        for ((bin, &re), &im) in bins.iter_mut().zip(re).zip(im) {
-            *bin = Complex32::new(re, im);
         }
     }
 }

@@ -1,6 +1,6 @@
 //! One frame's spectra, beside those of the frame before.
 
-use realfft::num_complex::Complex32;
+use num_complex::Complex32;
 
 use super::prediction::continue_by_period;
 use crate::framing::{Framing, Window};
@@ -56,8 +56,7 @@ impl Frame {
                 samples = continued;
             }
             centre_on_zero(samples, offset, window, &mut self.fft.time);
-            self.fft.forward();
-            spectrum.load(&self.fft.bins);
+            spectrum.transform(&mut self.fft);
         }
         self.measure_power();
     }

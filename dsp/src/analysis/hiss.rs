@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use realfft::num_complex::Complex32;
+use num_complex::Complex32;
 
 use super::{Frame, Fundamental};
 use crate::math::{fast, vector, vectorised};

@@ -1,6 +1,6 @@
 //! Divides a spectrum into its peaks.
 
-use realfft::num_complex::Complex32;
+use num_complex::Complex32;
 
 use super::Frame;
 use crate::math::vector::{LANES, lanes};

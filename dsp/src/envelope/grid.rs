@@ -50,11 +50,13 @@ impl Grid {
 /// `curve(ω) = c[0] + 2 Σ c[n] cos(nω)`.
 pub struct CosineTransform {
     fft: RealFft,
+    /// Room for the imaginary parts, which are zero.
+    unused: Box<[f32]>,
 }
 
 impl CosineTransform {
     pub fn new(planner: &mut Planner, steps: usize) -> Self {
-        Self { fft: RealFft::new(planner, 2 * steps) }
+        Self { fft: RealFft::new(planner, 2 * steps), unused: vec![0.0; steps + 1].into() }
     }
 
     pub fn steps(&self) -> usize {
@@ -64,12 +66,12 @@ impl CosineTransform {
     /// Gives as many coefficients as `cepstrum` has room for.
     pub fn to_cepstrum(&mut self, curve: &[f32], cepstrum: &mut [f32]) {
         let scale = 0.5 / self.steps() as f32;
-        transform_even(&mut self.fft, curve, scale, cepstrum);
+        transform_even(&mut self.fft, curve, scale, cepstrum, &mut self.unused);
     }
 
     /// Missing coefficients count as zero.
     pub fn to_curve(&mut self, cepstrum: &[f32], curve: &mut [f32]) {
-        transform_even(&mut self.fft, cepstrum, 1.0, curve);
+        transform_even(&mut self.fft, cepstrum, 1.0, curve, &mut self.unused);
     }
 
     /// The curve, and the phase of the minimum-phase filter that has it as its log amplitude: folding
@@ -82,15 +84,12 @@ impl CosineTransform {
         }
         self.fft.time[0] *= 0.5;
         self.fft.time[steps] *= 0.5;
-        self.fft.forward();
-        for ((level, phase), bin) in curve.iter_mut().zip(phase).zip(&self.fft.bins) {
-            (*level, *phase) = (bin.re, bin.im);
-        }
+        self.fft.forward(curve, phase);
     }
 }
 
 vectorised! {
-    fn transform_even(fft: &mut RealFft, half: &[f32], scale: f32, out: &mut [f32]) {
+    fn transform_even(fft: &mut RealFft, half: &[f32], scale: f32, out: &mut [f32], unused: &mut [f32]) {
         let steps = fft.time.len() / 2;
         let (first, mirrored) = fft.time.split_at_mut(steps + 1);
         first[..half.len()].copy_from_slice(half);
@@ -98,10 +97,8 @@ vectorised! {
         for (slot, &value) in mirrored.iter_mut().rev().zip(&first[1..]) {
             *slot = value;
         }
-        fft.forward();
-        for (out, bin) in out.iter_mut().zip(&fft.bins) {
-            *out = scale * bin.re;
-        }
+        fft.forward(out, unused);
+        out.iter_mut().for_each(|value| *value *= scale);
     }
 
     /// Sub-samples `fine` to the length of `coarse` by the maximum around each point, which keeps the

@@ -1,6 +1,6 @@
 //! Where the input stands in its glottal cycle.
 
-use realfft::num_complex::Complex32;
+use num_complex::Complex32;
 
 use crate::analysis::{Analysis, Frame};
 use crate::envelope::Envelope;

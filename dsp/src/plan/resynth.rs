@@ -27,9 +27,8 @@ impl Tone {
         let sine: Vec<f32> = (0..window.analysis.len()).map(|n| phase(n).cos()).collect();
         let mut fft = RealFft::new(planner, framing.fft_size);
         centre_on_zero(&sine, 0.0, window, &mut fft.time);
-        fft.forward();
         let mut spectrum = Spectrum::new(framing.bins());
-        spectrum.load(&fft.bins);
+        spectrum.transform(&mut fft);
         Self { spectrum }
     }
 }

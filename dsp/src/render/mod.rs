@@ -101,9 +101,8 @@ impl Renderer {
 
     pub fn finish_frame(&mut self, window: &Window) {
         if self.sounding {
-            for (spectrum, output) in self.spectra.iter().zip(&mut self.output) {
-                spectrum.store(&mut self.fft.bins);
-                self.fft.inverse();
+            for (spectrum, output) in self.spectra.iter_mut().zip(&mut self.output) {
+                spectrum.transform_back(&mut self.fft);
                 output.add_centred(&self.fft.time, &window.synthesis);
             }
         }
