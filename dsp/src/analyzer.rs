@@ -64,7 +64,7 @@ impl Analyzer {
     pub fn new(sample_rate_hz: f32, channels: usize, settings: &Settings) -> Result<Self, ConfigError> {
         ConfigError::check(sample_rate_hz, channels)?;
         let framing = Framing::new(settings.mode, sample_rate_hz);
-        let (grid, mut planner) = (Grid::new(&framing), Planner::new());
+        let (grid, mut planner) = (Grid::new(&framing), Planner::default());
         let input = Input::new(sample_rate_hz, channels, framing.fft_size);
         Ok(Self {
             settings: settings.clamped(),

@@ -60,7 +60,7 @@ impl Engine {
             Mode::ALL.iter().map(|&mode| Framing::new(mode, sample_rate_hz).fft_size).max().unwrap_or(0);
         let input = Input::new(sample_rate_hz, channels, span);
         let sidechain = Input::new(sample_rate_hz, SIDECHAIN_CHANNELS, span);
-        let mut planner = Planner::new();
+        let mut planner = Planner::default();
         let mut engine = Self {
             shifters: Mode::ALL
                 .iter()

@@ -31,6 +31,8 @@ pub struct Editor {
     message: Option<(String, f64)>,
     last_frame_s: f64,
     size_before_resize: Vec2,
+    /// How far the grip had been dragged when a size was last asked for.
+    grip_moved: Vec2,
 }
 
 impl Editor {
@@ -44,6 +46,7 @@ impl Editor {
             message: None,
             last_frame_s: 0.0,
             size_before_resize: Vec2::ZERO,
+            grip_moved: Vec2::ZERO,
         }
     }
 
@@ -132,9 +135,11 @@ impl Editor {
             ui.interact(corner, id("resize"), Sense::DRAG).on_hover_and_drag_cursor(CursorIcon::ResizeNwSe);
         response.widget_info(|| WidgetInfo::labeled(egui::accesskit::Role::Splitter, true, "Window size"));
         if response.drag_started() {
-            self.size_before_resize = window.size();
+            (self.size_before_resize, self.grip_moved) = (window.size(), Vec2::ZERO);
         }
-        if let Some(moved) = response.total_drag_delta().filter(|_| response.drag_delta() != Vec2::ZERO) {
+        // The frame's own delta would not do: it is zero for a move that leaves the window.
+        if let Some(moved) = response.total_drag_delta().filter(|&moved| moved != self.grip_moved) {
+            self.grip_moved = moved;
             let [min, max] = [Session::MIN_SIZE, Session::MAX_SIZE].map(points);
             let size = (self.size_before_resize + moved).round().clamp(min, max);
             host.resize([size.x as u32, size.y as u32]);

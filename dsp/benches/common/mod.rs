@@ -18,7 +18,7 @@ pub struct Frames {
 impl Frames {
     /// Starts 0.15 s into the sound, where any window is full.
     pub fn new(mode: Mode, channels: Vec<Vec<f32>>) -> Self {
-        let (framing, mut planner) = (Framing::new(mode, RATE_HZ), Planner::new());
+        let (framing, mut planner) = (Framing::new(mode, RATE_HZ), Planner::default());
         let (input, grid) = (Input::new(RATE_HZ, channels.len(), framing.fft_size), Grid::new(&framing));
         let mut frames = Self {
             analysis: Analysis::new(&mut planner, mode, framing, &input),

@@ -3,68 +3,94 @@
 //! A real signal is transformed as a complex one of half its length, and the result is then untangled.
 //! `realfft` does the same, but its untangling is not vectorised, and took a fifth of the engine's time.
 
+use std::collections::BTreeMap;
 use std::f64::consts::PI;
 use std::sync::Arc;
 
+use bytemuck::cast_slice_mut;
 use num_complex::Complex32;
 use rustfft::{Fft, FftPlanner};
 
 use super::vectorised;
 
-/// Shares twiddle tables between the transforms of one engine.
-pub type Planner = FftPlanner<f32>;
+/// What the transforms of one size share.
+struct Plan {
+    forward: Arc<dyn Fft<f32>>,
+    inverse: Arc<dyn Fft<f32>>,
+    /// By bin, the cosine and the sine of its phase advance in one sample.
+    twiddles: [Box<[f32]>; 2],
+}
+
+/// Shares tables between the transforms of one engine.
+pub struct Planner {
+    complex: FftPlanner<f32>,
+    by_half_size: BTreeMap<usize, Arc<Plan>>,
+}
+
+impl Default for Planner {
+    fn default() -> Self {
+        Self { complex: FftPlanner::new(), by_half_size: BTreeMap::new() }
+    }
+}
+
+impl Planner {
+    fn plan(&mut self, half: usize) -> Arc<Plan> {
+        let table =
+            |wave: fn(f64) -> f64| (0..=half).map(|bin| wave(PI * bin as f64 / half as f64) as f32).collect();
+        let plan = || {
+            Arc::new(Plan {
+                forward: self.complex.plan_fft_forward(half),
+                inverse: self.complex.plan_fft_inverse(half),
+                twiddles: [table(f64::cos), table(f64::sin)],
+            })
+        };
+        self.by_half_size.entry(half).or_insert_with(plan).clone()
+    }
+}
 
 /// An unnormalised transform between `time` and the real and imaginary parts of its bins, from 0 Hz to the
 /// Nyquist frequency.
 pub struct RealFft {
     pub time: Box<[f32]>,
-    forward: Arc<dyn Fft<f32>>,
-    inverse: Arc<dyn Fft<f32>>,
+    plan: Arc<Plan>,
+    /// Serves the complex transform, and also holds its bins while they are tangled.
     scratch: Box<[Complex32]>,
-    /// The complex transform's bins, the first repeated at the end.
-    tangled: [Box<[f32]>; 2],
-    /// By bin, the cosine and the sine of its phase advance in one sample.
-    twiddles: [Box<[f32]>; 2],
 }
 
 impl RealFft {
     /// `size` is even.
     pub fn new(planner: &mut Planner, size: usize) -> Self {
-        let half = size / 2;
-        let (forward, inverse) = (planner.plan_fft_forward(half), planner.plan_fft_inverse(half));
-        let scratch_len = forward.get_inplace_scratch_len().max(inverse.get_inplace_scratch_len());
-        let table =
-            |wave: fn(f64) -> f64| (0..=half).map(|bin| wave(PI * bin as f64 / half as f64) as f32).collect();
+        let plan = planner.plan(size / 2);
+        let needed = plan.forward.get_inplace_scratch_len().max(plan.inverse.get_inplace_scratch_len());
         Self {
             time: vec![0.0; size].into(),
-            forward,
-            inverse,
-            scratch: vec![Complex32::ZERO; scratch_len].into(),
-            tangled: std::array::from_fn(|_| vec![0.0; half + 1].into()),
-            twiddles: [table(f64::cos), table(f64::sin)],
+            plan,
+            scratch: vec![Complex32::ZERO; needed.max(size / 2 + 1)].into(),
         }
     }
 
     /// Gives as many bins as there is room for, and destroys `time`.
     pub fn forward(&mut self, re: &mut [f32], im: &mut [f32]) {
-        let (pairs, [tangled_re, tangled_im]) = (bytemuck::cast_slice_mut(&mut self.time), &mut self.tangled);
-        self.forward.process_with_scratch(pairs, &mut self.scratch);
+        let pairs = cast_slice_mut(&mut self.time);
+        self.plan.forward.process_with_scratch(pairs, &mut self.scratch);
+        let (tangled_re, tangled_im) = cast_slice_mut(&mut self.scratch).split_at_mut(pairs.len() + 1);
         split(pairs, tangled_re, tangled_im);
         (tangled_re[pairs.len()], tangled_im[pairs.len()]) = (tangled_re[0], tangled_im[0]);
-        untangle([tangled_re, tangled_im], &self.twiddles, [0.5, 1.0], [re, im]);
+        untangle([tangled_re, tangled_im], &self.plan.twiddles, [0.5, 1.0], [re, im]);
     }
 
     /// Fills `time`. The first and the last bin must be real.
     pub fn inverse(&mut self, re: &[f32], im: &[f32]) {
-        let (pairs, [tangled_re, tangled_im]) = (bytemuck::cast_slice_mut(&mut self.time), &mut self.tangled);
-        untangle([re, im], &self.twiddles, [1.0, -1.0], [tangled_re, tangled_im]);
+        let pairs = cast_slice_mut(&mut self.time);
+        let (tangled_re, tangled_im) = cast_slice_mut(&mut self.scratch).split_at_mut(pairs.len() + 1);
+        untangle([re, im], &self.plan.twiddles, [1.0, -1.0], [tangled_re, tangled_im]);
         join(tangled_re, tangled_im, pairs);
-        self.inverse.process_with_scratch(pairs, &mut self.scratch);
+        self.plan.inverse.process_with_scratch(pairs, &mut self.scratch);
     }
 }
 
 vectorised! {
-    /// Combines each bin with its mirror image. With a `direction` of -1 it tangles them again.
+    /// Combines each bin with its mirror image. `factors` are the scale, and 1 to untangle or -1 to tangle.
     fn untangle(bins: [&[f32]; 2], twiddles: &[Box<[f32]>; 2], factors: [f32; 2], out: [&mut [f32]; 2]) {
         let ([scale, direction], [cos, sin], [out_re, out_im]) = (factors, twiddles, out);
         let [re, im] = bins.map(|part| &part[..cos.len()]);
@@ -99,7 +125,7 @@ mod tests {
         for size in [32, 96, 160] {
             let signal: Vec<f32> = (0..size).map(|n| ((n * n + 3) % 17) as f32 / 17.0).collect();
             let (mut fft, [mut re, mut im]) =
-                (RealFft::new(&mut Planner::new(), size), [(); 2].map(|()| vec![0.0; size / 2 + 1]));
+                (RealFft::new(&mut Planner::default(), size), [(); 2].map(|()| vec![0.0; size / 2 + 1]));
             fft.time.copy_from_slice(&signal);
             fft.forward(&mut re, &mut im);
             for bin in 0..=size / 2 {

@@ -1,9 +1,11 @@
 //! The editor in a host's window.
 
+mod app;
 mod bridge;
 mod errands;
 mod handle;
 mod thread_end;
+mod visibility;
 
 use std::error::Error;
 use std::sync::Arc;
@@ -12,25 +14,17 @@ use nice_plug::context::gui::GuiContext;
 use nice_plug::editor::dpi::{LogicalSize, NativeSize};
 use nice_plug::editor::{HostMethods, SpawnedEditor};
 use nice_plug::prelude::{Editor, ParentWindowHandle, PluginApi, ResizeHint};
-use nice_plug_egui::baseview::{HandlerError, WindowSize};
-use nice_plug_egui::{
-    EguiEditorState, EguiNiceSettings, Frame, NiceEguiApp, RepaintNotifier, create_egui_editor,
-};
+use nice_plug_egui::{EguiEditorState, EguiNiceSettings, RepaintNotifier, create_egui_editor};
 use parking_lot::Mutex;
 use timbrel_gui::Session;
 use timbrel_presets::UserFolder;
 
 use crate::params::Parameters;
 use crate::telemetry::Receiver;
+use app::{App, Lasting, logical};
 use bridge::{Bridge, Setter};
-use errands::{Courier, Errand, Errands};
+use errands::Errands;
 use handle::{Handle, OpenWindow};
-
-/// What outlives each opening of the window.
-struct Lasting {
-    editor: timbrel_gui::Editor,
-    receiver: Receiver,
-}
 
 /// Opens the editor. nice-plug-egui fixes a window's size before any state is loaded, so each opening
 /// gets an editor of its own, at the size that the session holds by then.
@@ -56,10 +50,6 @@ impl Window {
     fn logical_size(&self) -> LogicalSize<f32> {
         logical(self.params.session.lock().size)
     }
-}
-
-fn logical([width, height]: [u32; 2]) -> LogicalSize<f32> {
-    LogicalSize::new(width as f32, height as f32)
 }
 
 impl Editor for Window {
@@ -88,6 +78,7 @@ impl Editor for Window {
         let (token, _thread_end) = thread_end::pair();
         let app = App {
             token: Some(token),
+            visibility: None,
             host: Bridge { setter, courier: edit_courier, wanted_size },
             courier,
             lasting: self.lasting.clone(),
@@ -119,75 +110,5 @@ impl Editor for Window {
     // No largest size: on X11, baseview would read it in pixels when the scale comes from the host.
     fn resize_hint(&self) -> ResizeHint {
         ResizeHint::resizable().with_min_max_logical_size(Some(logical(Session::MIN_SIZE)), None)
-    }
-}
-
-/// One opening of the window.
-struct App {
-    host: Bridge,
-    lasting: Arc<Mutex<Lasting>>,
-    scale: Arc<Mutex<f64>>,
-    courier: Option<Courier>,
-    token: Option<thread_end::Token>,
-}
-
-impl NiceEguiApp for App {
-    fn build(
-        &mut self,
-        context: egui::Context,
-        _: GuiContext,
-        frame: &mut Frame,
-    ) -> Result<(), HandlerError> {
-        if let Some(token) = self.token.take() {
-            token.hold_on_this_thread();
-        }
-        timbrel_gui::Editor::prepare(&context);
-        *self.scale.lock() = frame.baseview_window().scale_factor();
-        let receiver = &mut self.lasting.lock().receiver;
-        // What was left unread when the window last closed is stale.
-        receiver.read();
-        receiver.switch().turn(true);
-        Ok(())
-    }
-
-    fn ui(&mut self, ui: &mut egui::Ui, _: &mut Frame) {
-        // Work on a copy: a host may save the state from within a gesture, which takes the same lock.
-        let before = self.host.setter.params.session.lock().clone();
-        let mut session = before.clone();
-        let Lasting { editor, receiver } = &mut *self.lasting.lock();
-        editor.show(ui, &mut self.host, &receiver.read(), &mut session);
-        if session != before {
-            *self.host.setter.params.session.lock() = session;
-        }
-
-        if let Some(size) = self.host.wanted_size.take().map(logical) {
-            let points = egui::vec2(size.width, size.height);
-            match &self.courier {
-                _ if ui.ctx().content_rect().size().round() == points => {}
-                Some(courier) => courier.add(Errand::Resize(size, *self.scale.lock())),
-                None => ui.ctx().send_viewport_cmd(egui::ViewportCommand::InnerSize(points)),
-            }
-        }
-        self.courier.iter_mut().for_each(Courier::deliver);
-    }
-
-    fn resized(&mut self, size: WindowSize) {
-        *self.scale.lock() = size.scale_factor;
-        let [width, height]: [u32; 2] = size.logical.cast::<u32>().into();
-        let too_small = width < Session::MIN_SIZE[0] || height < Session::MIN_SIZE[1];
-        let mut session = self.host.setter.params.session.lock();
-        self.host.wanted_size = too_small.then_some(session.size);
-        if !too_small {
-            session.size = [width, height];
-        }
-    }
-}
-
-// nice-plug-egui 0.6 never calls `editor_closed`.
-impl Drop for App {
-    fn drop(&mut self) {
-        let Lasting { editor, receiver } = &mut *self.lasting.lock();
-        receiver.switch().turn(false);
-        editor.close(&mut self.host);
     }
 }

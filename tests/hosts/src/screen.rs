@@ -5,6 +5,8 @@ use std::fs::File;
 use std::io::BufWriter;
 use std::path::Path;
 use std::process::Command;
+use std::sync::atomic::AtomicBool;
+use std::sync::atomic::Ordering::SeqCst;
 use std::time::Duration;
 
 use anyhow::{Context, Result, ensure};
@@ -21,6 +23,17 @@ const INSIDE_VARIABLE: &str = "TIMBREL_VIRTUAL_SCREEN";
 const SCREEN: &str = "-screen 0 2800x1600x24";
 /// The pause between two looks at a window.
 pub const GLANCE: Duration = Duration::from_millis(20);
+/// Only bounds the wait for an editor that never responds.
+pub const MOST_GLANCES: usize = 3000;
+
+/// Stops an audio thread however the test ends.
+pub struct Stop<'a>(pub &'a AtomicBool);
+
+impl Drop for Stop<'_> {
+    fn drop(&mut self) {
+        self.0.store(true, SeqCst);
+    }
+}
 
 /// Runs this program again under Xvfb, where it calls `work`. No window opens on the user's own screen.
 pub fn on_virtual_screen(work: impl FnOnce(&Screen) -> Result<()>) -> Result<()> {
@@ -81,6 +94,13 @@ impl Pane<'_> {
         self.size = size;
         let geometry = xproto::ConfigureWindowAux::new().width(size.width).height(size.height);
         Ok(self.screen.connection.configure_window(self.window, &geometry)?.check()?)
+    }
+
+    /// Hides or shows the window, without a word to the editor in it.
+    pub fn set_shown(&self, shown: bool) -> Result<()> {
+        let connection = &self.screen.connection;
+        Ok(if shown { connection.map_window(self.window) } else { connection.unmap_window(self.window) }?
+            .check()?)
     }
 
     pub fn move_pointer(&self, x: i16, y: i16) -> Result<()> {

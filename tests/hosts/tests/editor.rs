@@ -9,23 +9,12 @@ use anyhow::{Result, bail};
 use timbrel_dsp::Control;
 use timbrel_signals::{Tract, Voice, measure};
 use timbrel_tests::frame::Frame;
-use timbrel_tests::screen::{GLANCE, Screen, on_virtual_screen};
+use timbrel_tests::screen::{GLANCE, MOST_GLANCES, Screen, Stop, on_virtual_screen};
 use timbrel_tests::{Plugin, Stream, plugin_under_test};
 
 const RATE: f32 = 48_000.0;
-/// Only bounds the wait for an editor that never responds.
-const MOST_GLANCES: usize = 3000;
 /// The editor's accent colour.
 const AMBER: [u8; 3] = [0xFF, 0xB2, 0x42];
-
-/// Stops the audio thread however the test ends.
-struct Stop<'a>(&'a AtomicBool);
-
-impl Drop for Stop<'_> {
-    fn drop(&mut self) {
-        self.0.store(true, SeqCst);
-    }
-}
 
 fn wait_for(
     what: &str,

@@ -16,16 +16,13 @@ use clack_extensions::gui::GuiSize;
 use timbrel_dsp::Control;
 use timbrel_signals::measure::peak;
 use timbrel_signals::{Tract, Voice};
-use timbrel_tests::screen::{GLANCE, Pane, Screen, on_virtual_screen};
+use timbrel_tests::screen::{GLANCE, MOST_GLANCES, Pane, Screen, Stop, on_virtual_screen};
 use vst3::ComPtr;
 use vst3::Steinberg::Vst::*;
 use vst3::Steinberg::*;
 
 use host::Points;
 use instance::{Instance, RATE};
-
-/// Only bounds the wait for an editor that never responds.
-const MOST_GLANCES: usize = 3000;
 
 fn voice() -> Vec<f32> {
     Voice::steady(Tract::A, 200.0).render(0.5, RATE)
@@ -110,14 +107,37 @@ fn reopen_and_edit(screen: &Screen, plugin: &Instance) -> Result<()> {
         close(view, pane, round % 2 == 0)?;
     }
     let (view, pane) = open(screen, plugin)?;
+    drag_transpose(&pane, plugin)?;
+    close(view, pane, true)?;
+    check_gesture(plugin);
+
+    let (view, pane) = open(screen, plugin)?;
+    pane.press(false)?;
+    drag_transpose(&pane, plugin)?;
+    pane.set_shown(false)?;
+    wait_for("the hidden editor to let go", plugin, || Ok(plugin.host.has_seen("end")))?;
+    check_gesture(plugin);
+    pane.press(false)?;
+    pane.set_shown(true)?;
+    wait_for("curves again", plugin, || Ok(pane.picture()?.shows_curves()))?;
+    close(view, pane, false)
+}
+
+/// Leaves the button down.
+fn drag_transpose(pane: &Pane, plugin: &Instance) -> Result<()> {
     let mut y = pane.size.height as i16 - 120;
     pane.move_pointer(70, y)?;
     pane.press(true)?;
     wait_for("an edit", plugin, || {
         y -= 1;
         pane.move_pointer(70, y).map(|()| plugin.host.has_seen("set"))
-    })?;
-    close(view, pane, true)
+    })
+}
+
+fn check_gesture(plugin: &Instance) {
+    let mut calls = std::mem::take(&mut *plugin.host.calls.lock().unwrap());
+    calls.dedup();
+    assert_eq!(calls, ["begin", "set", "end"].map(|call| (call, thread::current().id())));
 }
 
 #[test]
@@ -129,7 +149,7 @@ fn the_editor_reopens_under_automation_and_edits_on_the_main_thread() -> Result<
         thread::scope(|scope| {
             scope.spawn(|| {
                 let voice = voice();
-                let blocks = voice[4800..19_200].chunks(240).cycle().take(MOST_GLANCES * 10);
+                let blocks = voice[4800..19_200].chunks(240).cycle();
                 for (block, value) in
                     blocks.zip([0.60, 0.61].into_iter().cycle()).take_while(|_| !done.load(SeqCst))
                 {
@@ -137,13 +157,8 @@ fn the_editor_reopens_under_automation_and_edits_on_the_main_thread() -> Result<
                     thread::sleep(GLANCE / 4);
                 }
             });
-            let outcome = reopen_and_edit(screen, &plugin);
-            done.store(true, SeqCst);
-            outcome
-        })?;
-        let mut calls = plugin.host.calls.lock().unwrap().clone();
-        calls.dedup();
-        assert_eq!(calls, ["begin", "set", "end"].map(|call| (call, thread::current().id())));
-        Ok(())
+            let _stop = Stop(&done);
+            reopen_and_edit(screen, &plugin)
+        })
     })
 }
