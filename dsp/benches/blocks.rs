@@ -16,7 +16,7 @@ const BLOCK: usize = 128;
 const RATE_HZ: f32 = 48_000.0;
 const SECONDS: f32 = 6.0;
 /// The cases take turns this many times, and each keeps its best, which shuts out other programs' load.
-const ROUNDS: usize = 7;
+const ROUNDS: usize = 15;
 
 #[derive(Clone, Copy)]
 struct Times {
@@ -40,6 +40,8 @@ struct Case {
     channels: Vec<Vec<f32>>,
     notes: &'static [u8],
     best: Times,
+    /// Each block's best time of any round. The peer gives no such figures, so they only compare cases.
+    floors_us: Vec<f64>,
 }
 
 impl Case {
@@ -60,10 +62,17 @@ impl Case {
             engine.process(&mut block);
             micros.push(1e6 * began.elapsed().as_secs_f64());
         }
+        self.floors_us.resize(micros.len(), f64::MAX);
+        self.floors_us.iter_mut().zip(&micros).for_each(|(floor, &time)| *floor = floor.min(time));
         micros.sort_by(f64::total_cmp);
         let mean_us = micros.iter().sum::<f64>() / micros.len() as f64;
         self.best.keep_best(Times { mean_us, p99_us: micros[micros.len() * 99 / 100] });
         Ok(())
+    }
+
+    /// The work for a second of sound, in a unit that is the same for every case.
+    fn work(&self) -> f64 {
+        self.floors_us.iter().sum::<f64>() / self.floors_us.len() as f64 * f64::from(self.rate_hz)
     }
 
     fn percent_of_core(&self) -> f64 {
@@ -81,8 +90,15 @@ fn cases() -> Vec<Case> {
     let mut settings = Settings::default();
     settings.transpose_st = 7.0;
     let channels = singing(2, SECONDS, RATE_HZ);
-    let base =
-        Case { name: String::new(), settings, rate_hz: RATE_HZ, channels, notes: &[], best: Times::NONE };
+    let base = Case {
+        name: String::new(),
+        settings,
+        rate_hz: RATE_HZ,
+        channels,
+        notes: &[],
+        best: Times::NONE,
+        floors_us: Vec::new(),
+    };
     let mut cases = Vec::new();
     for &mode in Mode::ALL {
         let case = base.with(mode.name(), |case| case.settings.mode = mode);
@@ -155,7 +171,7 @@ fn time_signalsmith(channels: &[Vec<f32>]) -> Result<Times> {
 fn limits(cases: &[Case], peer: Times) -> Vec<(String, f64, f64)> {
     let case = |name: &str| cases.iter().find(|case| case.name == name).expect("the case was run");
     let over = |one: &str, other: &str, limit: f64| {
-        (format!("{one} over {other}"), case(one).percent_of_core() / case(other).percent_of_core(), limit)
+        (format!("{one} over {other}"), case(one).work() / case(other).work(), limit)
     };
     let mut limits = Vec::new();
     for mode in Mode::ALL.iter().map(|mode| mode.name()) {
