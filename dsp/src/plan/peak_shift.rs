@@ -1,4 +1,4 @@
-//! Shifts any frame by moving each peak with its skirts (Laroche and Dolson, 1999), and keeps attacks whole.
+//! Shifts any frame by moving each peak with its skirts, in phase, and keeps attacks whole.
 
 use super::beats::Beats;
 use super::{Plan, Region, Scene, Warp};

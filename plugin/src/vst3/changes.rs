@@ -81,7 +81,7 @@ impl Changes {
         Self { targets, translator: Translator::default(), timed: Vec::with_capacity(MOST_CHANGES) }
     }
 
-    /// The changes of `block`, each with its offset. At the same offset, controls come before notes.
+    /// The changes of `block`, each with its offset. At the same offset, parameters come before notes.
     ///
     /// # Safety
     /// The block's lists of changes and events are null or valid.

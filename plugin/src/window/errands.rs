@@ -88,11 +88,12 @@ impl Errands {
         }
     }
 
-    /// Without a `window`, only the edits are left to do.
+    /// Without a `window` it is closing, and only gestures are begun and ended: a value would re-enter nice-plug.
     pub fn run(&self, window: Option<&baseview::Window>) {
         let pending = std::mem::take(&mut *self.courier.pending.lock());
         for errand in pending {
             match errand {
+                Errand::Edit(_, Edit::Set(_)) if window.is_none() => {}
                 Errand::Edit(control, edit) => self.setter.perform(control, edit),
                 Errand::Resize(size, scale) => {
                     if let Some(window) = window

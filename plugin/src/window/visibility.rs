@@ -14,7 +14,7 @@ impl Visibility {
     pub fn of(window: &WindowContext) -> Option<Self> {
         let window = match window.window_handle().ok()?.as_raw() {
             RawWindowHandle::Xcb(handle) => handle.window.get(),
-            RawWindowHandle::Xlib(handle) => handle.window.try_into().ok()?,
+            RawWindowHandle::Xlib(handle) => handle.window as _,
             _ => return None,
         };
         Some(Self { connection: x11rb::connect(None).ok()?.0, window })

@@ -140,6 +140,20 @@ fn check_gesture(plugin: &Instance) {
     assert_eq!(calls, ["begin", "set", "end"].map(|call| (call, thread::current().id())));
 }
 
+/// The editor's last values are still on their way to the main thread.
+fn close_in_mid_drag_while_stopped(screen: &Screen, plugin: &Instance) -> Result<()> {
+    let (view, pane) = open(screen, plugin)?;
+    unsafe { plugin.processor.setProcessing(0) };
+    drag_transpose(&pane, plugin)?;
+    for step in 1..20 {
+        pane.move_pointer(70, pane.size.height as i16 - 140 - 5 * step)?;
+        thread::sleep(GLANCE);
+    }
+    close(view, pane, false)?;
+    check_gesture(plugin);
+    Ok(())
+}
+
 #[test]
 fn the_editor_reopens_under_automation_and_edits_on_the_main_thread() -> Result<()> {
     on_virtual_screen(|screen| {
@@ -158,7 +172,8 @@ fn the_editor_reopens_under_automation_and_edits_on_the_main_thread() -> Result<
                 }
             });
             let _stop = Stop(&done);
-            reopen_and_edit(screen, &plugin)
+            reopen_and_edit(screen, &plugin)?;
+            close_in_mid_drag_while_stopped(screen, &plugin)
         })
     })
 }
