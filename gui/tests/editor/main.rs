@@ -5,7 +5,7 @@ mod user;
 use egui::{Event, Key, Modifiers, Pos2, vec2};
 use egui_kittest::kittest::{NodeT, Queryable};
 use timbrel_dsp::{Control, Estimator, MidiMode, Mode, Settings, Snapshot};
-use timbrel_gui::{Host, Session};
+use timbrel_gui::Session;
 use timbrel_presets::{UserFolder, resolve_in};
 
 use user::{State, User};
