@@ -4,7 +4,7 @@ mod common;
 
 use common::{Frames, RATE_HZ};
 use divan::Bencher;
-use timbrel_dsp::internals::{Choir, Conductor, Cue, Renderer, Score};
+use timbrel_dsp::internals::{Conductor, Cue, Plan, Planner, Renderer, Score};
 use timbrel_dsp::{Engine, Estimator, Mode, Settings};
 use timbrel_signals::{Tract, Voice, mixed, noise};
 
@@ -36,15 +36,14 @@ fn estimate(bencher: Bencher, estimator: &Estimator) {
     bencher.bench_local(|| frames.estimators.estimate(&settings, &frames.analysis, &mut frames.envelope));
 }
 
-/// A frame's plans, added into the output spectra.
-fn singer(mode: Mode) -> (Frames, Renderer, impl FnMut(&Frames, &mut Renderer)) {
+/// One frame, and what plans it.
+fn planner(mode: Mode) -> (Frames, Plan, impl FnMut(&Frames, &mut Plan)) {
     let (mut frames, settings) = (Frames::new(mode, vowel()), settings(mode));
     frames.estimators.estimate(&settings, &frames.analysis, &mut frames.envelope);
-    let mut choir = Choir::new(&mut frames.planner, mode, &frames.analysis);
-    let renderer = Renderer::new(&mut frames.planner, &frames.analysis.frame.framing, 2);
-    let mut conductor = Conductor::default();
+    let framing = frames.analysis.frame.framing;
+    let (mut planner, mut conductor) = (Planner::new(mode, &framing), Conductor::default());
     conductor.reset(&Cue { settings, keyboard: Default::default() });
-    let sing = move |frames: &Frames, renderer: &mut Renderer| {
+    let make_plan = move |frames: &Frames, plan: &mut Plan| {
         let envelope = &frames.envelope;
         let score = Score {
             settings: &settings,
@@ -53,23 +52,26 @@ fn singer(mode: Mode) -> (Frames, Renderer, impl FnMut(&Frames, &mut Renderer)) 
             target: envelope,
             wet_share: 1.0,
         };
-        renderer.begin_frame(0.0);
-        choir.sing(&frames.analysis, &score, renderer);
+        planner.plan(&frames.analysis, &score, plan);
     };
-    (frames, renderer, sing)
+    (frames, Plan::new(&framing), make_plan)
 }
 
 #[divan::bench(args = Mode::ALL)]
-fn plan_and_apply(bencher: Bencher, mode: &Mode) {
-    let (frames, mut renderer, mut sing) = singer(*mode);
-    bencher.bench_local(|| sing(&frames, &mut renderer));
+fn plan(bencher: Bencher, mode: &Mode) {
+    let (frames, mut plan, mut make_plan) = planner(*mode);
+    bencher.bench_local(|| make_plan(&frames, &mut plan));
 }
 
 #[divan::bench(args = Mode::ALL)]
-fn overlap_add(bencher: Bencher, mode: &Mode) {
-    let (frames, mut renderer, mut sing) = singer(*mode);
-    sing(&frames, &mut renderer);
-    bencher.bench_local(|| renderer.finish_frame(frames.analysis.windows.current()));
+fn render(bencher: Bencher, mode: &Mode) {
+    let (mut frames, mut plan, mut make_plan) = planner(*mode);
+    make_plan(&frames, &mut plan);
+    let mut renderer = Renderer::new(&mut frames.fft, *mode, &frames.analysis);
+    bencher.bench_local(|| {
+        renderer.begin_frame(0.0);
+        renderer.render(&plan, &frames.analysis, &mut frames.fft);
+    });
 }
 
 #[divan::bench(args = Mode::ALL, sample_count = 20)]

@@ -1,11 +1,11 @@
 //! The engine's analysis on its own, for tools that look at sound.
 
-use crate::analysis::{Analysis, log_flatness};
+use crate::analysis::{Analysis, Frame, log_flatness};
 use crate::envelope::{Envelope, Estimators, Grid};
 use crate::framing::Framing;
 use crate::input::{Input, MAX_CHUNK};
 use crate::math::DB_PER_NEPER;
-use crate::math::fft::Planner;
+use crate::math::fft::{RealFft, Transforms};
 use crate::{ConfigError, Estimator, Settings, Snapshot};
 
 /// The harmonics-to-noise ratio is held within this, since the tracker cannot measure beyond it.
@@ -54,6 +54,7 @@ pub struct Analyzer {
     analysis: Analysis,
     estimators: Estimators,
     envelope: Envelope,
+    fft: RealFft,
 }
 
 impl Analyzer {
@@ -64,13 +65,14 @@ impl Analyzer {
     pub fn new(sample_rate_hz: f32, channels: usize, settings: &Settings) -> Result<Self, ConfigError> {
         ConfigError::check(sample_rate_hz, channels)?;
         let framing = Framing::new(settings.mode, sample_rate_hz);
-        let (grid, mut planner) = (Grid::new(&framing), Planner::default());
-        let input = Input::new(sample_rate_hz, channels, framing.fft_size);
+        let (grid, mut ffts) = (Grid::new(&framing), Transforms::default());
+        let input = Input::new(sample_rate_hz, channels, Frame::span(&framing));
         Ok(Self {
             settings: settings.clamped(),
-            analysis: Analysis::new(&mut planner, settings.mode, framing, &input),
-            estimators: Estimators::new(&mut planner, grid),
+            analysis: Analysis::new(settings.mode, framing, &input),
+            estimators: Estimators::new(&mut ffts, grid),
             envelope: Envelope::new(grid),
+            fft: RealFft::new(&mut ffts, framing.fft_size),
             input,
         })
     }
@@ -86,7 +88,7 @@ impl Analyzer {
         for start in (0..hop).step_by(MAX_CHUNK) {
             self.input.append_part(channels, start..hop.min(start + MAX_CHUNK));
         }
-        self.analysis.advance(&self.input);
+        self.analysis.advance(&self.input, &mut self.fft);
         let (frame, clarity) = (&self.analysis.frame, self.analysis.pitch.clarity);
         let band = ..=Grid::new(&frame.framing).top_bin();
         FrameReport {

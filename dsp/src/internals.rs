@@ -1,7 +1,6 @@
 //! The stages one by one, for this crate's benchmarks. Not part of the stable API.
 
-pub use crate::analysis::Analysis;
-pub use crate::choir::{Choir, Score};
+pub use crate::analysis::{Analysis, Frame, Outline};
 pub use crate::envelope::discrete_cepstrum::{DiscreteCepstrum, FrequencyScale, gu_tsai_scale};
 pub use crate::envelope::grid::CosineTransform;
 pub use crate::envelope::true_envelope::{TOLERANCE_DB, fill_valleys, hamming_lifter};
@@ -9,6 +8,7 @@ pub use crate::envelope::{Envelope, Estimators, Grid, Observation};
 pub use crate::framing::Framing;
 pub use crate::input::{Input, MAX_CHUNK};
 pub use crate::math::DB_PER_NEPER;
-pub use crate::math::fft::Planner;
+pub use crate::math::fft::{RealFft, Transforms};
 pub use crate::performance::{Conductor, Cue};
+pub use crate::plan::{Plan, Planner, Score};
 pub use crate::render::Renderer;

@@ -3,9 +3,8 @@
 
 mod analysis;
 mod analyzer;
-mod choir;
+mod bands;
 mod controls;
-mod display;
 mod engine;
 mod envelope;
 mod error;
@@ -14,13 +13,11 @@ mod input;
 #[cfg(feature = "internals")]
 #[doc(hidden)]
 pub mod internals;
+mod limits;
 mod math;
-mod mixer;
 mod performance;
 mod plan;
 mod render;
-mod shifter;
-mod sidechain;
 mod snapshot;
 mod spectrum;
 

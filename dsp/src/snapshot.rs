@@ -31,7 +31,7 @@ impl Snapshot {
     /// The number of points in a curve.
     pub const POINTS: usize = 512;
     /// The most voices that sound at once.
-    pub const VOICES: usize = 4;
+    pub const VOICES: usize = crate::limits::VOICES;
     /// The level that stands for silence, and for frequencies above half the sample rate.
     pub const FLOOR_DB: f32 = -140.0;
 

@@ -5,7 +5,8 @@ use std::ops::Range;
 use num_complex::Complex32;
 
 use crate::math::fft::RealFft;
-use crate::math::{vector, vectorised};
+use crate::math::vector::{self, LANES, Lanes, lanes};
+use crate::math::vectorised;
 
 /// Bins kept beyond 0 Hz and the Nyquist frequency: room for a peak's skirt and a vector's overrun.
 pub const MARGIN: usize = 32;
@@ -27,6 +28,13 @@ impl Spectrum {
         self.re.len() - 2 * MARGIN
     }
 
+    /// Takes as many of `other`'s bins as there is room for.
+    pub fn copy_from(&mut self, other: &Self) {
+        let len = self.re.len();
+        self.re.copy_from_slice(&other.re[..len]);
+        self.im.copy_from_slice(&other.im[..len]);
+    }
+
     pub fn clear(&mut self) {
         self.re.fill(0.0);
         self.im.fill(0.0);
@@ -37,16 +45,40 @@ impl Spectrum {
         Complex32::new(self.re[MARGIN + bin], self.im[MARGIN + bin])
     }
 
+    #[inline(always)]
+    pub fn set(&mut self, bin: usize, value: Complex32) {
+        (self.re[MARGIN + bin], self.im[MARGIN + bin]) = (value.re, value.im);
+    }
+
+    /// The real and imaginary parts of a vector of bins, from index `start` on.
+    #[inline(always)]
+    pub fn lanes(&self, start: usize) -> [Lanes; 2] {
+        let (re, im) = (&self.re[start..start + LANES], &self.im[start..start + LANES]);
+        [lanes(|lane| re[lane]), lanes(|lane| im[lane])]
+    }
+
+    #[inline(always)]
+    pub fn set_lanes(&mut self, start: usize, [re, im]: [Lanes; 2]) {
+        self.re[start..start + LANES].copy_from_slice(&re);
+        self.im[start..start + LANES].copy_from_slice(&im);
+    }
+
     /// The real part of this times the conjugate of `other`, summed over `bins`.
+    #[inline(always)]
     pub fn dot(&self, other: &Self, bins: Range<usize>) -> f32 {
         let bins = MARGIN + bins.start..MARGIN + bins.end;
         vector::dot(&self.re[bins.clone()], &other.re[bins.clone()])
             + vector::dot(&self.im[bins.clone()], &other.im[bins])
     }
 
-    /// Transforms `fft.time`, and mirrors the bins into the margins as a real signal's symmetry has it.
+    /// Transforms `fft.time`.
     pub fn transform(&mut self, fft: &mut RealFft) {
         fft.forward(&mut self.re[MARGIN..], &mut self.im[MARGIN..]);
+        self.mirror();
+    }
+
+    /// Mirrors the bins into the margins, as a real signal's symmetry has it.
+    pub fn mirror(&mut self) {
         let nyquist = MARGIN + self.bins() - 1;
         for distance in 1..=MARGIN {
             for (to, from) in

@@ -40,12 +40,13 @@ const ROWS: [&[Group]; 2] = {
     [
         &[
             (
-                "Formants",
+                "Voice",
                 &[
                     Knob(C::Preserve, "Preserve"),
                     Knob(C::Transition, "Transition"),
                     Knob(C::TransitionWidth, "Width"),
                     Knob(C::Air, "Air"),
+                    Knob(C::Breath, "Breath"),
                 ],
             ),
             (

@@ -138,7 +138,7 @@ const REMOTE_PAGES: [(&str, &[Control]); 3] = {
     use Control::*;
     [
         ("Shift", &[Transpose, Formant, Preserve, Transition, TransitionWidth, Air, Mix, Output]),
-        ("Envelope", &[Estimator, Detail, Contrast, Morph, Mode, Bypass]),
+        ("Envelope", &[Estimator, Detail, Contrast, Morph, Mode, Bypass, Breath]),
         ("Tune", &[Correct, Key, Scale, RetuneTime, Tuning, Midi, Spread]),
     ]
 };

@@ -6,7 +6,7 @@ use crate::{FormatError, Preset, same_name};
 
 pub(crate) const HEADER_KEY: &str = "timbrel-preset";
 /// Raised whenever a file could hold something that an earlier release does not know.
-pub(crate) const VERSION: u32 = 1;
+pub(crate) const VERSION: u32 = 2;
 const DESCRIPTION_KEY: &str = "description";
 /// Enough of a bad line to recognise it by.
 const QUOTED_CHARS: usize = 40;

@@ -57,7 +57,7 @@ fn a_broken_preset_is_refused_with_its_file_line_and_cause() {
     for (bytes, expected) in [
         (&b""[..], "not a Timbrel preset"),
         (b"transpose = 7", "not a Timbrel preset"),
-        (b"timbrel-preset = 2\nwobble = 3", "newer Timbrel, in format 2"),
+        (b"timbrel-preset = 3\nwobble = 3", "newer Timbrel, in format 3"),
         (b"timbrel-preset = 1\n\ntranspose 7", "line 3: expected \"control = value\", not \"transpose 7\""),
         (b"timbrel-preset = 1\npitch = 7", "line 2: a preset has no control named \"pitch\""),
         (b"timbrel-preset = 1\nbypass = on", "line 2: a preset has no control named \"bypass\""),

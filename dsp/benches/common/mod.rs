@@ -1,7 +1,9 @@
 //! A sound's frames, for benchmarks that call the stages themselves.
 
 use timbrel_dsp::Mode;
-use timbrel_dsp::internals::{Analysis, Envelope, Estimators, Framing, Grid, Input, MAX_CHUNK, Planner};
+use timbrel_dsp::internals::{
+    Analysis, Envelope, Estimators, Frame, Framing, Grid, Input, MAX_CHUNK, RealFft, Transforms,
+};
 
 pub const RATE_HZ: f32 = 48_000.0;
 
@@ -10,7 +12,8 @@ pub struct Frames {
     pub analysis: Analysis,
     pub estimators: Estimators,
     pub envelope: Envelope,
-    pub planner: Planner,
+    pub ffts: Transforms,
+    pub fft: RealFft,
     channels: Vec<Vec<f32>>,
     position: usize,
 }
@@ -18,14 +21,15 @@ pub struct Frames {
 impl Frames {
     /// Starts 0.15 s into the sound, where any window is full.
     pub fn new(mode: Mode, channels: Vec<Vec<f32>>) -> Self {
-        let (framing, mut planner) = (Framing::new(mode, RATE_HZ), Planner::default());
-        let (input, grid) = (Input::new(RATE_HZ, channels.len(), framing.fft_size), Grid::new(&framing));
+        let (framing, mut ffts) = (Framing::new(mode, RATE_HZ), Transforms::default());
+        let (input, grid) = (Input::new(RATE_HZ, channels.len(), Frame::span(&framing)), Grid::new(&framing));
         let mut frames = Self {
-            analysis: Analysis::new(&mut planner, mode, framing, &input),
-            estimators: Estimators::new(&mut planner, grid),
+            analysis: Analysis::new(mode, framing, &input),
+            estimators: Estimators::new(&mut ffts, grid),
             envelope: Envelope::new(grid),
             input,
-            planner,
+            fft: RealFft::new(&mut ffts, framing.fft_size),
+            ffts,
             channels,
             position: 0,
         };
@@ -46,6 +50,6 @@ impl Frames {
             self.input.append_part(&self.channels, start..end.min(start + MAX_CHUNK));
         }
         self.position = end;
-        self.analysis.advance(&self.input);
+        self.analysis.advance(&self.input, &mut self.fft);
     }
 }

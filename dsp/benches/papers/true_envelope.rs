@@ -29,7 +29,7 @@ impl Plain {
     fn new(frames: &mut Frames) -> Self {
         let top_bin = frames.grid().top_bin();
         let [level, lifter, cepstrum, target, curve] = std::array::from_fn(|_| vec![0.0; top_bin + 1]);
-        let transform = CosineTransform::new(&mut frames.planner, top_bin);
+        let transform = CosineTransform::new(&mut frames.ffts, top_bin);
         Self { transform, level, lifter, cepstrum, target, curve }
     }
 

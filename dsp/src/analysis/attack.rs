@@ -24,7 +24,9 @@ impl Attack<'_> {
     /// Whether `peak` came with the attack, and is not a note ringing on beneath it.
     pub fn owns(&self, peak: &Peak, frame: &Frame) -> bool {
         let bins = peak.low as usize..=peak.high as usize;
-        frame.power[bins.clone()].iter().sum::<f32>() > RISE * self.power_before[bins].iter().sum::<f32>()
+        // No note rings above the top of sound.
+        let before = self.power_before.get(bins.clone()).unwrap_or_default();
+        frame.power[bins].iter().sum::<f32>() > RISE * before.iter().sum::<f32>()
     }
 }
 
@@ -58,7 +60,7 @@ impl Attacks {
             && let Some(free) = self.pending.iter_mut().find(|pending| pending.position.is_none())
         {
             free.position = input.onsets.latest;
-            free.power_before.copy_from_slice(&frame.power);
+            free.power_before.copy_from_slice(&frame.power[..frame.framing.top_of_sound() as usize + 1]);
         }
         let delay_of = |position: u64| frame.framing.fall as f32 - (input.position - position) as f32;
         let passed = -PASSED_GRAINS * frame.framing.grain as f32;

@@ -2,10 +2,14 @@
 
 use num_complex::Complex32;
 
-use super::prediction::continue_by_period;
+use super::Fundamental;
+use super::earlier::{self, Period, SPARE};
+use super::pitch::LOWEST_HZ;
+use super::prediction::{Forecast, continue_signal};
 use crate::framing::{Framing, Window};
 use crate::input::Ring;
-use crate::math::fft::{Planner, RealFft};
+use crate::limits::ByChannel;
+use crate::math::fft::RealFft;
 use crate::math::{fast, vector, vectorised, wrap};
 use crate::spectrum::{self, Spectrum};
 
@@ -18,13 +22,14 @@ pub struct Frame {
     pub power: Box<[f32]>,
     /// By bin, the natural log of the amplitude.
     pub level: Box<[f32]>,
-    fft: RealFft,
-    /// Room for one channel with its prediction.
-    continued: Box<[f32]>,
+    /// How this frame's input is continued.
+    forecast: Option<Forecast>,
+    /// Room for one channel: the longest period, then a window's samples with their prediction.
+    signal: Box<[f32]>,
 }
 
 impl Frame {
-    pub fn new(planner: &mut Planner, framing: Framing, channels: usize) -> Self {
+    pub fn new(framing: Framing, channels: usize) -> Self {
         let spectra: Box<[Spectrum]> = vec![Spectrum::new(framing.bins()); channels].into();
         let mut frame = Self {
             framing,
@@ -32,11 +37,18 @@ impl Frame {
             before: spectra,
             power: vec![0.0; framing.bins()].into(),
             level: vec![0.0; framing.bins()].into(),
-            fft: RealFft::new(planner, framing.fft_size),
-            continued: vec![0.0; framing.fft_size].into(),
+            forecast: None,
+            signal: vec![0.0; Self::span(&framing) + SPARE].into(),
         };
         frame.reset();
         frame
+    }
+
+    /// The most samples that a frame looks back.
+    pub fn span(framing: &Framing) -> usize {
+        // A window and the period before it; or the newest two periods, which a prediction is fitted to.
+        let period = reach(framing, f32::MAX);
+        period + period.max(framing.fft_size)
     }
 
     pub fn reset(&mut self) {
@@ -45,20 +57,54 @@ impl Frame {
     }
 
     /// Moves on to the frame that ends with the newest sample of `input`, less each channel's offset.
-    pub fn advance(&mut self, input: &[Ring], offsets: &[f32], window: &Window, pitch_hz: Option<f32>) {
-        let rate_hz = self.framing.sample_rate_hz;
+    pub fn advance(
+        &mut self,
+        input: &[Ring],
+        offsets: &[f32],
+        window: &Window,
+        forecast: Option<Forecast>,
+        fft: &mut RealFft,
+    ) {
+        self.forecast = forecast;
         std::mem::swap(&mut self.now, &mut self.before);
-        for ((ring, &offset), spectrum) in input.iter().zip(offsets).zip(&mut self.now) {
-            let mut samples = ring.latest(window.analysis.len() - window.predicted);
-            if window.predicted > 0 {
-                let continued = &mut self.continued[..window.analysis.len()];
-                continue_by_period(samples, pitch_hz.map(|hz| rate_hz / hz), rate_hz, continued);
-                samples = continued;
+        for (channel, (ring, &offset)) in input.iter().zip(offsets).enumerate() {
+            if window.predicted == 0 {
+                centre_on_zero(ring.latest(window.analysis.len()), offset, window, &mut fft.time);
+            } else {
+                let start = self.continued(ring, offset, window, 0);
+                centre_on_zero(&self.signal[start..][..window.analysis.len()], 0.0, window, &mut fft.time);
             }
-            centre_on_zero(samples, offset, window, &mut self.fft.time);
-            spectrum.transform(&mut self.fft);
+            self.now[channel].transform(fft);
         }
         self.measure_power();
+    }
+
+    /// Puts in `time` the frame of one channel less itself a period earlier, now that the frame has told its exact
+    /// pitch.
+    pub fn cut_rest(&mut self, ring: &Ring, window: &Window, fundamental: Fundamental, time: &mut [f32]) {
+        let (len, period) = (window.analysis.len(), self.framing.fft_size as f32 / fundamental.spacing);
+        let slope = -period * fundamental.glide / (fundamental.spacing * self.framing.hop as f32);
+        let slope = Period::limit_slope(slope, period, len);
+        // The pitch was measured at the window's centre of mass, and a period spans half its length either way.
+        let measured_at = window.rise as f32 - window.lag + 0.5 * period;
+        let start = self.continued(ring, 0.0, window, reach(&self.framing, period));
+        let period = Period { first: period - slope * measured_at, slope };
+        earlier::subtract(&mut self.signal[..start + len + SPARE], start, len, period);
+        centre_on_zero(&self.signal[start..][..len], 0.0, window, time);
+    }
+
+    /// Fills [`Self::signal`] with a window's samples less `offset`, and at least `past` before them. Returns where
+    /// the window starts.
+    fn continued(&mut self, ring: &Ring, offset: f32, window: &Window, past: usize) -> usize {
+        let (len, join) = (window.analysis.len(), self.framing.join());
+        let repeated = self.forecast.map_or(0, |forecast| reach(&self.framing, forecast.period.first) + join);
+        let start = past.max(repeated.saturating_sub(len - window.predicted));
+        let (signal, known) = (&mut self.signal[..start + len + SPARE], start + len - window.predicted);
+        subtract_offset(ring.latest(known), offset, signal);
+        if window.predicted > 0 {
+            continue_signal(signal, known, join, self.forecast);
+        }
+        start
     }
 
     fn measure_power(&mut self) {
@@ -80,14 +126,19 @@ impl Frame {
     }
 }
 
+/// How far back a sample's earlier sound may lie, for a period of about `period` samples.
+fn reach(framing: &Framing, period: f32) -> usize {
+    ((1.0 + 2.0 * earlier::MAX_CHANGE) * period.min(framing.sample_rate_hz / LOWEST_HZ)) as usize + SPARE
+}
+
 vectorised! {
-    /// The mean square of the newest `len` samples, summed over the channels.
-    pub fn mean_square(input: &[Ring], len: usize) -> f32 {
-        let mut sum = 0.0;
-        for ring in input {
-            sum += vector::dot(ring.latest(len), ring.latest(len));
+    /// Each channel's mean square over the newest `len` samples.
+    pub fn mean_squares(input: &[Ring], len: usize) -> ByChannel {
+        let mut squares = ByChannel::default();
+        for (square, ring) in squares.iter_mut().zip(input) {
+            *square = vector::dot(ring.latest(len), ring.latest(len)) / len as f32;
         }
-        sum / len as f32
+        squares
     }
 
     /// Windows `samples` less `offset`, and puts the window's peak at time zero of a circular buffer.
@@ -100,6 +151,10 @@ vectorised! {
                 *slot = (sample - offset) * weight;
             }
         }
+    }
+
+    fn subtract_offset(samples: &[f32], offset: f32, out: &mut [f32]) {
+        out.iter_mut().zip(samples).for_each(|(out, sample)| *out = sample - offset);
     }
 
     fn levels(power: &[f32], level: &mut [f32]) {

@@ -1,12 +1,15 @@
 //! Refines the tracked pitch from the phases of the harmonics.
 
 use super::Frame;
-use crate::math::glide_share;
+use crate::framing::Window;
+use crate::math::{glide_share, ramp};
 
 /// The first pass uses harmonics so low that a rough pitch cannot miss them; the second gains precision.
 const HARMONICS_BY_PASS: [usize; 2] = [4, 12];
 /// The phases are not believed beyond this share of the tracked pitch.
 const MAX_CHANGE: f32 = 0.06;
+/// Over this range of periods in the window, the harmonics part enough for their phases to be read.
+const PARTED: [f32; 2] = [2.0, 2.6];
 /// A change of more than this share in a frame is a new note, not a glide.
 const MAX_GLIDE: f32 = 0.1;
 
@@ -29,30 +32,34 @@ pub struct Fundamental {
     /// Whether the last frame had the same harmonics.
     pub continued: bool,
     /// The change in a hop, smoothed.
-    glide: f32,
+    pub glide: f32,
 }
 
 impl Fundamental {
-    /// `lag` is how many samples the window's centre of mass lies before the frame's centre.
-    pub fn refine(frame: &Frame, tracked_hz: f32, lag: f32, last: Option<Self>) -> Self {
-        let measured = fit(frame, tracked_hz / frame.framing.bin_hz());
+    /// The pitch of channel `lead` of `frame`, which was cut with `window`.
+    pub fn refine(frame: &Frame, lead: usize, tracked_hz: f32, window: &Window, last: Option<Self>) -> Self {
+        let tracked = tracked_hz / frame.framing.bin_hz();
+        let periods = tracked * window.analysis.len() as f32 / frame.framing.fft_size as f32;
+        let measured = tracked + ramp(periods, PARTED) * (fit(frame, lead, tracked) - tracked);
         let last = last.filter(|last| (measured - last.measured).abs() < MAX_GLIDE * measured);
         let share = glide_share(frame.framing.hop_s(), GLIDE_SMOOTHING_S);
         let glide = last.map_or(0.0, |last| last.glide + share * (measured - last.measured - last.glide));
-        let mean = measured + glide * lag / frame.framing.hop as f32;
+        let mean = measured + glide * window.lag / frame.framing.hop as f32;
         Self { measured, mean, spacing: measured + 0.5 * glide, continued: last.is_some(), glide }
     }
 }
 
 /// A least-squares fit of the harmonics' frequencies, weighted by their amplitudes.
-fn fit(frame: &Frame, tracked: f32) -> f32 {
+fn fit(frame: &Frame, lead: usize, tracked: f32) -> f32 {
     let (mut fitted, mut strongest) = (tracked, 0.0f32);
     for harmonics in HARMONICS_BY_PASS {
         let (mut moment, mut total) = (0.0, f32::MIN_POSITIVE);
         for n in (1..=harmonics).map(|n| n as f32) {
             let bin = (n * fitted + 0.5) as usize;
             let Some(power) = frame.power.get(bin) else { break };
-            let stray = frame.frequency(frame.turn(bin), n * fitted) - n * fitted;
+            let stray = frame
+                .frequency(frame.now[lead].at(bin) * frame.before[lead].at(bin).conj(), n * fitted)
+                - n * fitted;
             let amplitude = power.sqrt();
             strongest = strongest.max(amplitude);
             let weight = (amplitude - LEAKAGE * strongest).max(0.0)

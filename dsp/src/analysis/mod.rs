@@ -1,124 +1,152 @@
-//! Analyse: spectra, pitch, peaks, attacks and hiss. Nothing here depends on the controls.
+//! Analyse: spectra, pitch, peaks, attacks, and what has a pitch. Nothing here depends on the controls.
 
 mod attack;
+mod channels;
+mod correlation;
+mod earlier;
 mod frame;
 mod fundamental;
-mod hiss;
 mod offset;
+mod outline;
 mod peaks;
-pub mod pitch;
+mod persistence;
+mod pitch;
 mod prediction;
+mod repetition;
 mod solo;
+mod steadiness;
+mod texture;
+mod tract;
 
 pub use attack::Attack;
 pub use frame::{Frame, centre_on_zero};
 pub use fundamental::Fundamental;
-pub use hiss::log_flatness;
+pub use outline::Outline;
 pub use peaks::{Peak, Peaks};
+pub use steadiness::{MAX_BYSTANDERS, bystander_bins};
+pub use texture::{FLOOR_RAMP, Texture, log_flatness};
 
 use crate::Mode;
-use crate::framing::{Framing, Windows};
+use crate::framing::{Framing, Schedule, Task, Windows};
 use crate::input::Input;
-use crate::math::fft::Planner;
+use crate::math::fft::RealFft;
+use crate::spectrum::Spectrum;
 use attack::Attacks;
-use offset::Offsets;
-use pitch::{Pitch, PitchTracker};
-use solo::Solo;
+use tract::Tract;
 
-/// A frame whose mean square is under -160 dB is skipped.
-const SILENCE: f32 = 1e-16;
-/// With no pitch to go by, an envelope joins peaks this far apart: formants, but not notes.
-const UNVOICED_SPACING_HZ: f32 = 300.0;
-
-/// All that is known of the current frame.
+/// All that is known of the current frame: its [`Outline`], whose fields are read as its own, and what a
+/// shift needs besides.
 pub struct Analysis {
-    pub silent: bool,
-    pub windows: Windows,
-    pub offsets: Offsets,
-    pub frame: Frame,
-    pub pitch: Pitch,
-    /// `None` for unvoiced sound.
-    pub fundamental: Option<Fundamental>,
+    outline: Outline,
     pub attacks: Attacks,
-    /// The frequency in bins above which the frame is a consonant or breath.
-    pub hiss_edge: Option<f32>,
-    tracker: PitchTracker,
-    solo: Solo,
+    pub texture: Texture,
+    pub tract: Tract,
+    /// By channel, the frame of the sound less itself one period earlier, up to the top of sound. All are
+    /// current while there are bystanders.
+    pub rests: Box<[Spectrum]>,
+    periodicity_turns: Schedule,
+    context_turns: Schedule,
+    /// Whether a voice is rebuilt from its harmonics, so that other tones must be told from them.
+    parts_bystanders: bool,
+}
+
+impl std::ops::Deref for Analysis {
+    type Target = Outline;
+
+    fn deref(&self) -> &Outline {
+        &self.outline
+    }
 }
 
 impl Analysis {
-    pub fn new(planner: &mut Planner, mode: Mode, framing: Framing, input: &Input) -> Self {
+    pub fn new(mode: Mode, framing: Framing, input: &Input) -> Self {
+        let windows = Windows::new(mode, framing);
         Self {
-            silent: true,
-            windows: Windows::new(mode, framing),
-            offsets: Offsets::default(),
-            frame: Frame::new(planner, framing, input.channels.len()),
-            pitch: Pitch::default(),
-            fundamental: None,
-            attacks: Attacks::new(framing.bins()),
-            hiss_edge: None,
-            tracker: PitchTracker::new(input.low_band.rate_hz),
-            solo: Solo::default(),
+            attacks: Attacks::new(framing.top_of_sound() as usize + 1),
+            texture: Texture::new(mode, &framing, windows.current()),
+            tract: Tract::default(),
+            rests: vec![Spectrum::new(framing.top_of_sound() as usize + 1); input.channels.len()].into(),
+            periodicity_turns: Schedule::new(Task::Periodicity, &framing),
+            context_turns: Schedule::new(Task::Context, &framing),
+            parts_bystanders: matches!(mode, Mode::Voice | Mode::Live),
+            outline: Outline::new(framing, windows, input),
         }
     }
 
     pub fn reset(&mut self) {
-        self.solo = Solo::default();
+        self.outline.reset();
         self.fall_silent();
     }
 
-    /// What follows a pause is most likely the same kind of sound, so that much is remembered.
     fn fall_silent(&mut self) {
-        self.silent = true;
-        self.windows.reset();
-        self.frame.reset();
         self.attacks.reset();
-        self.tracker.reset();
-        (self.offsets, self.pitch, self.fundamental, self.hiss_edge) = Default::default();
+        self.texture.reset();
+        self.tract = Tract::default();
+        self.periodicity_turns.reset();
+        self.context_turns.reset();
     }
 
     /// Moves on to the frame that ends with the newest input.
-    pub fn advance(&mut self, input: &Input) {
-        if frame::mean_square(&input.channels, self.windows.current().analysis.len()) < SILENCE {
-            if !self.silent {
+    pub fn advance(&mut self, input: &Input, fft: &mut RealFft) {
+        let (was_silent, was_voice) = (self.silent, self.voice().is_some());
+        self.attacks.update(input, &self.outline.frame);
+        self.outline.advance(input, self.texture.persistence.notes, fft);
+        if self.silent {
+            if !was_silent {
                 self.fall_silent();
             }
             return;
         }
-        self.silent = false;
-        self.pitch = self.tracker.track(&input.low_band, self.frame.framing.fall);
-        self.attacks.update(input, &self.frame);
-        self.windows.follow(self.pitch.hz);
-        self.offsets.follow(&input.channels, &self.frame.framing);
-        self.frame.advance(&input.channels, &self.offsets.levels, self.windows.current(), self.pitch.hz);
-        let lag = self.windows.current().lag;
-        self.fundamental =
-            self.pitch.hz.map(|hz| Fundamental::refine(&self.frame, hz, lag, self.fundamental));
-        if let Some(fundamental) = self.fundamental {
-            self.solo.follow(&self.frame, fundamental.spacing, self.pitch.clarity);
+        self.measure_periodicity(input, was_voice, fft);
+
+        let (outline, texture, context_due) =
+            (&mut self.outline, &mut self.texture, self.context_turns.tick());
+        texture.observe(&outline.frame);
+        if outline.voice().is_none() && (context_due || was_voice || was_silent) {
+            texture.measure_peaks(&outline.frame);
         }
-        self.hiss_edge = hiss::hiss_edge(&self.frame, self.fundamental, self.hiss_edge.is_some());
+        if context_due {
+            outline.channels.find_delays(input);
+            texture.persistence.measure(&outline.frame, &texture.power, outline.pitch.certainty());
+        }
+        texture.follow(outline);
+        self.tract.follow(&outline.frame.framing, texture, outline.voice());
     }
 
-    /// The fundamental, if the partials are its harmonics and not the notes of a chord.
-    pub fn voice(&self) -> Option<Fundamental> {
-        self.fundamental.filter(|_| self.solo.holds)
-    }
-
-    /// The distance in bins between the peaks that an envelope should join.
-    pub fn peak_spacing(&self) -> f32 {
-        let unvoiced = UNVOICED_SPACING_HZ / self.frame.framing.bin_hz();
-        let spacing = self.fundamental.map_or(unvoiced, |fundamental| fundamental.spacing);
-        if self.solo.holds { spacing } else { spacing.max(unvoiced) }
-    }
-
-    /// The pitch at the frame's centre.
-    pub fn centre_pitch_hz(&self) -> Option<f32> {
-        self.fundamental.map(|fundamental| fundamental.spacing * self.frame.framing.bin_hz())
-    }
-
-    /// The mean pitch over the last hop.
-    pub fn pitch_hz(&self) -> Option<f32> {
-        self.fundamental.map(|fundamental| fundamental.mean * self.frame.framing.bin_hz())
+    /// Reads what repeats and what is steady in their turn; a new voice cannot wait for that.
+    fn measure_periodicity(&mut self, input: &Input, was_voice: bool, fft: &mut RealFft) {
+        let voice = self.voice();
+        let Outline { frame, windows, channels, fundamental, .. } = &mut self.outline;
+        let (lead, fundamental, framing) = (channels.lead, *fundamental, frame.framing);
+        let mut take_rest = |frame: &mut Frame, channel: usize, voice: Fundamental, rest: &mut Spectrum| {
+            frame.cut_rest(&input.channels[channel], windows.current(), voice, &mut fft.time);
+            rest.transform(fft);
+        };
+        let Texture { repetition, steadiness, .. } = &mut self.texture;
+        let due = self.periodicity_turns.tick();
+        let measured = due || (voice.is_some() && !was_voice);
+        match fundamental {
+            Some(fundamental) => {
+                repetition.turn(fundamental.mean * framing.radians_per_bin(framing.hop as f32));
+                if measured {
+                    take_rest(frame, lead, fundamental, &mut self.rests[lead]);
+                    repetition.measure(&frame.now[lead], &self.rests[lead], &framing, fundamental.spacing);
+                }
+            }
+            None => repetition.reset(),
+        }
+        if due {
+            steadiness.measure(if fundamental.is_some() { &self.rests[lead] } else { &frame.now[lead] });
+        }
+        match voice.filter(|_| self.parts_bystanders) {
+            Some(voice) if due => steadiness.find_bystanders(&frame.power, voice.spacing),
+            Some(_) => {}
+            None => steadiness.bystanders.clear(),
+        }
+        if let Some(voice) = voice.filter(|_| !steadiness.bystanders.is_empty()) {
+            let stale =
+                self.rests.iter_mut().enumerate().filter(|&(channel, _)| channel != lead || !measured);
+            stale.for_each(|(channel, rest)| take_rest(frame, channel, voice, rest));
+        }
     }
 }

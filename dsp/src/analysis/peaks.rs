@@ -30,12 +30,18 @@ impl Peaks {
         Self { all: Vec::with_capacity(bins / 2 + 1), turns: vec![0; bins + 3].into() }
     }
 
-    pub fn find(&mut self, frame: &Frame) {
-        let count = find_turns(&frame.power, &mut self.turns);
+    /// Finds the peaks below bin `top`, and a little above.
+    pub fn find(&mut self, frame: &Frame, top: f32) {
+        self.divide(&frame.power[..(top as usize).saturating_add(LANES).min(frame.power.len())]);
+        measure_frequencies(frame, &mut self.all);
+    }
+
+    /// Finds the peaks of any spectrum, without their frequencies.
+    pub fn divide(&mut self, power: &[f32]) {
+        let count = find_turns(power, &mut self.turns);
         self.all.clear();
         let peak = |around: &[u32]| Peak { bin: around[1], low: around[0], high: around[2], frequency: 0.0 };
         self.all.extend(self.turns[..count].windows(3).step_by(2).map(peak));
-        measure_frequencies(frame, &mut self.all);
     }
 }
 

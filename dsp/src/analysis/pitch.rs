@@ -1,20 +1,15 @@
-//! Finds the period of the low band, and decides whether there is one.
-//!
-//! The measure is the normalised square difference: 1 where the signal repeats exactly. It is summed
-//! over the channels, so a voice that is out of phase between them does not cancel.
+//! Chooses the period of the low band, and decides whether there is one.
 
+use super::correlation::Correlation;
+use crate::framing::{Framing, Schedule, Task};
 use crate::input::LowBand;
-use crate::math::{POWER_FLOOR, vector, vectorised, vertex};
+use crate::math::{fast, glide_share, ramp, vector};
 
-/// A little beyond the voices that are promised, 60 to 1200 Hz, to leave room for vibrato.
-pub const LOWEST_HZ: f32 = 55.0;
-pub const HIGHEST_HZ: f32 = 1400.0;
-/// The length compared at each lag: over a period of the lowest voice, and short enough for speech.
-const COMPARED_S: f32 = 0.022;
-/// It is compared with earlier spans, so it lies half a typical period after the frame's centre.
-const LEAD_S: f32 = 0.004;
-/// Lags summed at once: enough vectors that no addition waits for the last.
-const LAG_BLOCK: usize = 4 * vector::LANES;
+/// A little beyond the notes that are promised, 27 Hz to 4.2 kHz, to leave room for vibrato.
+pub const LOWEST_HZ: f32 = 26.0;
+const HIGHEST_HZ: f32 = 4500.0;
+/// A correlation cannot be read between fewer samples to a period.
+const SHORTEST_PERIOD: f32 = 2.8;
 /// Every multiple of the period fits as well as the period, so longer lags pay this for each octave.
 const OCTAVE_COST: f32 = 0.04;
 /// Noise lets a multiple win by chance, so the cost grows by this share of the frame's lack of clarity.
@@ -25,14 +20,39 @@ const CONTINUITY_BONUS: f32 = 0.02;
 const DOUBT_BONUS: f32 = 0.4;
 /// Any more, and a wrong octave would never be left.
 const MAX_DOUBT_BONUS: f32 = 0.1;
+/// A pitch that has been as clear as any lag is no wrong octave, and holds by this much against subharmonics.
+const PROVEN_BONUS: f32 = 0.25;
+/// It is proven by lying this near to the clearest lag.
+const PROOF_MARGIN: f32 = 0.015;
+/// The time for which it must: longer than a note's first harmonics take to arrive.
+const PROOF_S: f32 = 0.03;
+/// The proof fades over this time, so that a true leap of an octave down is followed in the end.
+const PROOF_FADE_S: f32 = 0.6;
 /// How far the pitch may move in a frame and still count as continued.
 const CONTINUITY_OCTAVES: f32 = 0.15;
 /// The clarity at which voicing starts.
 const VOICED_CLARITY: f32 = 0.55;
-/// The clarity under which it ends: lower, because every change of method costs a little.
+/// The clarity under which it ends: lower, so that a note is not broken by one rough period.
 const UNVOICED_CLARITY: f32 = 0.45;
-/// A burst through a formant looks like a high voice for about this long, so a new pitch must repeat for longer.
+/// It takes this much more in a whisper or a scream, whose formants pass for a pitch now and then.
+const NOISE_DOUBT: f32 = 0.1;
+/// And this much more to start on a pitch so low that rumble repeats at it by chance.
+const RUMBLE_DOUBT: f32 = 0.25;
+/// Such a pitch also pays this, since it fits the notes on both sides of many a step.
+const RUMBLE_COST: f32 = 0.12;
+/// The pitches over which those come in.
+const RUMBLE_HZ: [f32; 2] = [70.0, 50.0];
+/// The range of [`Pitch::certainty`].
+const CERTAIN_CLARITY: [f32; 2] = [0.78, 0.9];
+/// A burst through a formant looks like a high voice for about this long, so a pitch must repeat for longer.
 const RINGING_S: f32 = 0.006;
+
+/// A pitch that goes on may repeat this much less over that time, as it does in a quick glide.
+const RINGING_GRACE: f32 = 0.6;
+/// A whistle must repeat this much more, since the edge of a sibilant rings in the low band as one does.
+const SIBILANT_DOUBT: f32 = 0.35;
+/// The pitches over which that comes in.
+const WHISTLE_HZ: [f32; 2] = [1000.0, 1600.0];
 
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Pitch {
@@ -40,118 +60,126 @@ pub struct Pitch {
     pub hz: Option<f32>,
     /// The share of the low band's power that repeats.
     pub clarity: f32,
+    /// The pitch that fits best, even if the sound is unvoiced.
+    pub nearest_hz: Option<f32>,
+}
+
+impl Pitch {
+    /// From 0 for the clarity that a whisper's formant or a growl can reach, to 1 for a sure note.
+    pub fn certainty(&self) -> f32 {
+        ramp(self.clarity, CERTAIN_CLARITY)
+    }
 }
 
 pub struct PitchTracker {
     rate_hz: f32,
-    compared: usize,
-    /// By lag.
-    similarity: Box<[f32]>,
-    /// The running sum of the squared samples.
-    energy: Box<[f32]>,
+    interval_s: f32,
+    correlation: Correlation,
     last: Pitch,
+    /// From 0 to 1: how surely the last pitch is in the right octave.
+    proof: f32,
 }
 
 impl PitchTracker {
-    pub fn new(rate_hz: f32) -> Self {
-        let compared = (COMPARED_S * rate_hz) as usize;
-        let lags = ((rate_hz / LOWEST_HZ) as usize + 3).next_multiple_of(LAG_BLOCK);
+    pub fn new(framing: &Framing, low_band: &LowBand) -> Self {
+        let rate_hz = low_band.rate_hz;
         Self {
             rate_hz,
-            compared,
-            similarity: vec![0.0; lags].into(),
-            energy: vec![0.0; compared + lags].into(),
+            interval_s: Schedule::new(Task::Pitch, framing).interval_s,
+            correlation: Correlation::new(framing, low_band, (rate_hz / LOWEST_HZ) as usize + 2),
             last: Pitch::default(),
+            proof: 0.0,
         }
     }
 
     pub fn reset(&mut self) {
-        self.last = Pitch::default();
+        self.correlation.reset();
+        (self.last, self.proof) = Default::default();
     }
 
-    /// The pitch around the input sample that is `age` samples old.
-    pub fn track(&mut self, low_band: &LowBand, age: usize) -> Pitch {
-        let reach = self.compared / 2 + (LEAD_S * self.rate_hz) as usize;
-        let skipped = low_band.samples_since(age).saturating_sub(reach);
-        measure(low_band, skipped, self.compared, &mut self.energy, &mut self.similarity);
-        let (period, clarity) = self.best_period();
+    /// The pitch of `channel` around the frame's centre, one turn after the last call. `notes` is from 0 in
+    /// noise to 1 in sound that has lately had a pitch.
+    pub fn track(&mut self, low_band: &LowBand, channel: usize, notes: f32) -> Pitch {
+        self.correlation.advance(low_band, channel);
+        let similarity = &self.correlation.similarity;
+        // The lobe around lag 0 says nothing of a period.
+        let past_lobe = similarity.iter().position(|&value| value < 0.0).unwrap_or(similarity.len());
+        let clearest = vector::largest(&similarity[past_lobe..]).clamp(0.0, 1.0);
+        let (period, clarity) = self.best_period(past_lobe, clearest);
         let goes_on = self.last.hz.is_some_and(|hz| is_near(period, self.rate_hz / hz));
-        let needed = if self.last.hz.is_some() { UNVOICED_CLARITY } else { VOICED_CLARITY };
-        let voiced = clarity > needed && (goes_on || self.lasting_clarity(period) > UNVOICED_CLARITY);
-        self.last = Pitch { hz: voiced.then(|| self.rate_hz / period), clarity };
+        let low = if goes_on { 0.0 } else { ramp(self.rate_hz / period, RUMBLE_HZ) };
+        let needed = if self.last.hz.is_some() { UNVOICED_CLARITY } else { VOICED_CLARITY }
+            + NOISE_DOUBT * (1.0 - notes)
+            + RUMBLE_DOUBT * low;
+        let voiced = clarity > needed;
+        self.proof = match (goes_on, clarity > clearest - PROOF_MARGIN) {
+            (false, _) => 0.0,
+            (true, true) => (self.proof + self.interval_s / PROOF_S).min(1.0),
+            (true, false) => self.proof * (1.0 - glide_share(self.interval_s, PROOF_FADE_S)),
+        };
+        self.last = Pitch {
+            hz: voiced.then(|| self.rate_hz / period),
+            clarity,
+            nearest_hz: (clarity > 0.0).then(|| self.rate_hz / period),
+        };
         self.last
     }
 
-    /// The similarity at the first multiple of `period` that outlasts a resonance.
+    /// The similarity around the first multiple of `period` that outlasts a resonance.
     fn lasting_clarity(&self, period: f32) -> f32 {
-        let lag = (period * (RINGING_S * self.rate_hz / period).ceil()) as usize;
-        self.similarity.iter().skip(lag).take(2).copied().fold(0.0, f32::max)
+        let lag = period * (RINGING_S * self.rate_hz / period).ceil();
+        let around = (lag - 2.0) as usize..lag as usize + 4;
+        vector::largest(self.correlation.similarity.get(around).unwrap_or(&[1.0]))
     }
 
-    fn best_period(&self) -> (f32, f32) {
-        // The lobe around lag 0 says nothing of a period.
-        let past_lobe =
-            self.similarity.iter().position(|&value| value < 0.0).unwrap_or(self.similarity.len());
-        let clearest = vector::largest(self.similarity.get(past_lobe..).unwrap_or_default()).clamp(0.0, 1.0);
+    /// The period in samples and its clarity, which is 0 if there is none.
+    fn best_period(&self, past_lobe: usize, clearest: f32) -> (f32, f32) {
+        let similarity = &self.correlation.similarity[..(self.rate_hz / LOWEST_HZ) as usize + 3];
         let octave_cost = OCTAVE_COST + DOUBT_COST * (1.0 - clearest);
         let last_period = self.last.hz.map(|hz| self.rate_hz / hz);
-        let (mut best, mut best_merit) = ((1.0, 0.0), f32::MIN);
-        for lag in past_lobe.max(1)..=(self.rate_hz / LOWEST_HZ) as usize + 1 {
-            let [left, centre, right] = [lag - 1, lag, lag + 1].map(|lag| self.similarity[lag]);
-            if centre > 0.0 && centre > left && centre >= right {
-                let (offset, height) = vertex(left, centre, right);
-                let period = lag as f32 + offset;
-                let continued = last_period.is_some_and(|last| is_near(period, last));
-                let doubt = (DOUBT_BONUS * (1.0 - height)).min(MAX_DOUBT_BONUS);
-                let bonus = if continued { CONTINUITY_BONUS + doubt } else { 0.0 };
-                let merit = height - octave_cost * period.log2() + bonus;
-                if merit > best_merit {
-                    (best, best_merit) = ((period, height.min(1.0)), merit);
+        let (mut best, mut best_merit) = (None, f32::MIN);
+        for (before, around) in similarity.windows(3).enumerate().skip(past_lobe.saturating_sub(1)) {
+            let [left, centre, right] = [around[0], around[1], around[2]];
+            if !(centre > 0.5 * UNVOICED_CLARITY && centre > left && centre >= right) {
+                continue;
+            }
+            let (offset, height) = crest(left, centre, right);
+            let period = (before + 1) as f32 + offset;
+            let continued = last_period.is_some_and(|last| is_near(period, last));
+            let needed = UNVOICED_CLARITY + SIBILANT_DOUBT * ramp(self.rate_hz / period, WHISTLE_HZ)
+                - RINGING_GRACE * f32::from(continued);
+            if self.lasting_clarity(period) < needed {
+                continue;
+            }
+            let mut merit = height - octave_cost * fast::ln(period) * std::f32::consts::LOG2_E;
+            merit -= RUMBLE_COST * ramp(self.rate_hz / period, RUMBLE_HZ);
+            if let Some(last) = last_period {
+                if continued {
+                    merit += CONTINUITY_BONUS + (DOUBT_BONUS * (1.0 - height)).min(MAX_DOUBT_BONUS);
+                } else if period > last {
+                    merit -= PROVEN_BONUS * self.proof;
                 }
+            }
+            if merit > best_merit {
+                (best, best_merit) = (Some((period, height.min(1.0))), merit);
             }
         }
         // Above the range, a multiple of the period would pass for it.
-        if self.rate_hz / best.0 > HIGHEST_HZ { (1.0, 0.0) } else { best }
+        let shortest = SHORTEST_PERIOD.max(self.rate_hz / HIGHEST_HZ);
+        best.filter(|&(period, _)| period >= shortest).unwrap_or((shortest, 0.0))
     }
 }
 
 fn is_near(period: f32, other: f32) -> bool {
-    (period / other).log2().abs() < CONTINUITY_OCTAVES
+    fast::ln(period / other).abs() < CONTINUITY_OCTAVES * std::f32::consts::LN_2
 }
 
-vectorised! {
-    /// Fills `similarity`: the span of `compared` samples that ends `skipped` samples ago, against each earlier one.
-    fn measure(low_band: &LowBand, skipped: usize, compared: usize, energy: &mut [f32], similarity: &mut [f32]) {
-        let (span, longest) = (energy.len() - 1, similarity.len() - 1);
-        energy.fill(0.0);
-        similarity.fill(0.0);
-        for ring in &low_band.channels {
-            let signal = &ring.latest(span + skipped)[..span];
-            for (energy, sample) in energy[1..].iter_mut().zip(signal) {
-                *energy += sample * sample;
-            }
-            for (block, sums) in similarity.as_chunks_mut::<LAG_BLOCK>().0.iter_mut().enumerate() {
-                let mut lanes = *sums;
-                for (sample, earlier) in signal[longest..].iter().zip(signal[block * LAG_BLOCK..].windows(LAG_BLOCK)) {
-                    for lane in 0..LAG_BLOCK {
-                        lanes[lane] += sample * earlier[lane];
-                    }
-                }
-                *sums = lanes;
-            }
-        }
-        let mut total = 0.0;
-        for energy in energy.iter_mut() {
-            total += *energy;
-            *energy = total;
-        }
-        // The running sum loses a quiet span that follows a loud one; the floor keeps it from passing as clear.
-        let (floor, late) = (POWER_FLOOR + 1e-5 * total, total - energy[longest]);
-        for ((sum, start), end) in similarity.iter_mut().zip(energy.iter()).zip(&energy[compared..]) {
-            // Between the two kinds of mean, a swelling note is still clear and a sudden change is not.
-            let early = end - start;
-            *sum /= 0.5 * (early * late).sqrt() + 0.25 * (early + late) + floor;
-        }
-        similarity.reverse();
-    }
+/// The offset and height of a cosine through a local maximum and its neighbours. A parabola would
+/// read a whistle's correlation too low, and the octave under it would win.
+fn crest(left: f32, centre: f32, right: f32) -> (f32, f32) {
+    let cos = fast::clamp(0.5 * (left + right) / centre, -0.9, 0.999_99);
+    let sin = (1.0 - cos * cos).sqrt();
+    let quadrature = 0.5 * (right - left) / sin;
+    let offset = fast::atan2(quadrature, centre) / fast::atan2(sin, cos);
+    (fast::clamp(offset, -0.5, 0.5), (centre * centre + quadrature * quadrature).sqrt())
 }

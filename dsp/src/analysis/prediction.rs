@@ -1,29 +1,132 @@
 //! Continues a voice past the newest sample by repeating its last period.
 //!
-//! A window's fall must span about two periods to part the harmonics, and a low voice's are longer
-//! than the latency allows. Only the end of the window is guessed; the grain is always the real input.
+//! A window's fall must span about two periods to part the harmonics, and the latency does not allow
+//! that. Only the end of the window is guessed; the grain is always the real input.
+//!
+//! The period comes from the input alone: taken from a frame that held a prediction, it would confirm its
+//! own errors.
 
-use crate::math::smooth_step;
+use super::earlier::{MAX_CHANGE, MAX_RUN, Period, SPARE};
+use crate::framing::Framing;
+use crate::input::Input;
+use crate::math::vector::{self, LANES};
+use crate::math::{POWER_FLOOR, fast, flushed, glide_share, smooth_step, vectorised, vertex};
 
-/// The input fades into the prediction over this time, which in every mode lies after the grain.
-const JOIN_S: f32 = 0.005;
+/// The newest period is sought within this share of the tracked one, which is older.
+const SEARCH_SHARE: f32 = 0.06;
+/// It is measured over a period, but no less than this.
+const LEAST_SPAN_S: f32 = 0.006;
+/// A high note repeats several periods at once, at least this long, so that errors add up slowly.
+const LEAST_LAG_S: f32 = 0.002;
+/// The period's rate of change is a difference of noisy readings, and is smoothed over this time.
+const SLOPE_MEMORY_S: f32 = 0.006;
+/// A sound is not predicted to grow by more than this in a period.
+const MAX_GAIN: f32 = 1.05;
 
-/// Fills `out` with `known` and what should follow it. With no `period` in samples, that is silence.
-///
-/// The period must come from the input alone: taken from a frame that held a prediction, it would
-/// confirm its own errors.
-pub fn continue_by_period(known: &[f32], period: Option<f32>, sample_rate_hz: f32, out: &mut [f32]) {
-    let join = (JOIN_S * sample_rate_hz) as usize;
-    let start = known.len() - join;
-    out[..start].copy_from_slice(&known[..start]);
-    let (whole, weights) =
-        period.map_or((0, [0.0; 2]), |period| (period as usize, [period.fract(), 1.0 - period.fract()]));
-    let back = whole.clamp(1, start - 1) + 1;
-    let repeated = |out: &[f32], n: usize| weights[0] * out[n - back] + weights[1] * out[n - back + 1];
-    for (n, &sample) in known.iter().enumerate().skip(start) {
-        out[n] = sample + smooth_step((n - start) as f32 / join as f32) * (repeated(out, n) - sample);
+/// How to continue the input.
+#[derive(Clone, Copy)]
+pub struct Forecast {
+    /// At the newest sample.
+    pub period: Period,
+    /// What each period is of the last. It is the gain that would have been right over the newest one, so
+    /// a sound that has stopped repeating, at an onset or a change of note, is hardly continued.
+    gain: f32,
+}
+
+#[derive(Default)]
+pub struct Predictor {
+    /// The lag that fitted the last hop best, in samples of the input.
+    lag: f32,
+    slope: f32,
+}
+
+impl Predictor {
+    /// `tracked_hz` is the pitch of channel `lead` around the frame's centre.
+    pub fn forecast(&mut self, input: &Input, lead: usize, tracked_hz: f32, framing: &Framing) -> Forecast {
+        let low_band = &input.low_band;
+        let (period, samples) = (low_band.rate_hz / tracked_hz, input.sample_rate_hz / low_band.rate_hz);
+        let least = (LEAST_LAG_S * low_band.rate_hz).max(2.0 * SPARE as f32 / samples);
+        let tracked = period * (least / period).ceil();
+        let span = tracked.max(LEAST_SPAN_S * low_band.rate_hz) as usize;
+        // Short of the next multiple of the period.
+        let reach = fast::min(SEARCH_SHARE * tracked, 0.4 * period) as usize + 1;
+        let longest = tracked as usize + reach + 1;
+        let (lag, gain) = fit(low_band.channels[lead].latest(longest + span), longest, 2 * reach + 2);
+
+        // The low band knows little of the high harmonics, which need the lag most exactly.
+        let (lag, half_span) = (samples * lag, 0.5 * samples * span as f32);
+        let start = ((1.0 + MAX_CHANGE) * lag) as usize + SPARE;
+        let newest = input.channels[lead].latest(start + 2 * half_span as usize);
+        let step = refine(newest, start, Period { first: lag - half_span * self.slope, slope: self.slope });
+        let lag = lag + fast::clamp(step, -samples, samples);
+
+        self.follow(lag, framing);
+        let period = Period { first: lag + half_span * self.slope, slope: self.slope };
+        Forecast { period, gain: fast::clamp(gain, 0.0, MAX_GAIN) }
     }
-    for n in known.len()..out.len() {
-        out[n] = repeated(out, n);
+
+    fn follow(&mut self, lag: f32, framing: &Framing) {
+        let change = lag - std::mem::replace(&mut self.lag, lag);
+        let share = glide_share(framing.hop_s(), SLOPE_MEMORY_S);
+        let slope = flushed(self.slope + share * (change / framing.hop as f32 - self.slope));
+        let gliding = change.abs() < 0.5 * SEARCH_SHARE * lag;
+        self.slope = if gliding { Period::limit_slope(slope, lag, framing.fft_size) } else { 0.0 };
+    }
+}
+
+vectorised! {
+    /// Of `count` lags from `longest` down, the one at which the end of `signal` differs least from its
+    /// past, and the gain that goes with it.
+    fn fit(signal: &[f32], longest: usize, count: usize) -> (f32, f32) {
+        let newest = &signal[longest..];
+        let earlier = |index: usize| &signal[index..index + newest.len()];
+        let likeness = |index: usize| -vector::sum_pairs(newest, earlier(index), |a, b| (a - b) * (a - b));
+        let (mut around, mut best) = ([0.0, likeness(0), likeness(1)], (f32::MIN, count / 2, 0.0));
+        for index in 1..count {
+            around = [around[1], around[2], likeness(index + 1)];
+            if around[1] > best.0 && around[1] >= around[0] && around[1] >= around[2] {
+                best = (around[1], index, vertex(around[0], around[1], around[2]).0);
+            }
+        }
+        let (_, index, offset) = best;
+        let gain = vector::dot(newest, earlier(index)) / (vector::dot(earlier(index), earlier(index)) + POWER_FLOOR);
+        ((longest - index) as f32 - offset, gain)
+    }
+
+    /// What to add to `period` so that the slope of `signal` from `start` on repeats best.
+    fn refine(signal: &[f32], start: usize, period: Period) -> f32 {
+        let (mut moment, mut weight, run) = (0.0, POWER_FLOOR, period.run());
+        let [mut errors, mut slopes] = [[0.0; MAX_RUN]; 2];
+        for done in (0..signal.len() - start - LANES).step_by(run) {
+            let len = run.min(signal.len() - start - LANES - done);
+            let (errors, slopes, around) = (&mut errors[..len], &mut slopes[..len], &signal[start + done - 1..][..len + 2]);
+            period.read(signal, start, done, errors);
+            for i in 0..len {
+                (errors[i], slopes[i]) = (errors[i] - around[i + 1], 0.5 * (around[i + 2] - around[i]));
+            }
+            moment += vector::dot(errors, slopes);
+            weight += vector::dot(slopes, slopes);
+        }
+        moment / weight
+    }
+
+    /// Continues the first `known` samples of `signal` to all but its last [`SPARE`], fading the newest
+    /// `join` of them into the prediction. With no forecast, what follows is silence.
+    pub fn continue_signal(signal: &mut [f32], known: usize, join: usize, forecast: Option<Forecast>) {
+        let start = known - join;
+        signal[known..].fill(0.0);
+        let Forecast { period, gain } = forecast.unwrap_or(Forecast { period: Period { first: SPARE as f32, slope: 0.0 }, gain: 0.0 });
+        let period = Period { first: period.first - period.slope * join as f32, ..period };
+        let end = if forecast.is_some() { signal.len() - SPARE } else { known };
+        // A run must end before the samples that it is read from.
+        let (run, mut before) = (period.run().min((0.75 * period.first) as usize / LANES * LANES).max(LANES), [0.0; MAX_RUN]);
+        for done in (0..end - start).step_by(run) {
+            let before = &mut before[..run.min(end - start - done)];
+            period.read(signal, start, done, before);
+            let (first, per_sample) = (done as f32, 1.0 / join as f32);
+            for (i, (sample, before)) in signal[start + done..].iter_mut().zip(before).enumerate() {
+                *sample = flushed(*sample + smooth_step((first + i as i32 as f32) * per_sample) * (gain * *before - *sample));
+            }
+        }
     }
 }

@@ -135,6 +135,8 @@ controls! {
         "Lets a keyboard set the interval from middle C, or play up to four harmony voices.";
     Spread: spread_percent, "spread", "Spread", PERCENT,
         "Spreads the harmony voices across the stereo field.";
+    Breath: breath_percent, "breath", "Breath", number(0.0, 200.0, "%", 1),
+        "Sets the level of the noise in a voiced sound, from a clean tone to an airy one.";
 }
 
 impl Control {

@@ -51,6 +51,8 @@ pub struct Settings {
     pub midi: MidiMode,
     /// How far apart harmony voices stand in the stereo field.
     pub spread_percent: f32,
+    /// The level of the aperiodic part of a voiced sound: 100 leaves it.
+    pub breath_percent: f32,
 }
 
 impl Default for Settings {
@@ -77,6 +79,7 @@ impl Default for Settings {
             tuning_hz: 440.0,
             midi: MidiMode::Off,
             spread_percent: 50.0,
+            breath_percent: 100.0,
         }
     }
 }

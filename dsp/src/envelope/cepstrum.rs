@@ -2,15 +2,15 @@
 
 use super::grid::{CosineTransform, Grid};
 use super::{Method, Observation};
-use crate::math::fft::Planner;
+use crate::math::fft::Transforms;
 
 pub struct Cepstrum {
     transform: CosineTransform,
 }
 
 impl Cepstrum {
-    pub fn new(planner: &mut Planner, grid: Grid) -> Self {
-        Self { transform: CosineTransform::new(planner, grid.top_bin()) }
+    pub fn new(ffts: &mut Transforms, grid: Grid) -> Self {
+        Self { transform: CosineTransform::new(ffts, grid.top_bin()) }
     }
 
     /// Writes the first `kept.len()` coefficients of the cepstrum of `level`.

@@ -12,7 +12,7 @@ use super::grid::{CosineTransform, Grid};
 use super::peak_picking::PeakPicker;
 use super::{MAX_DETAIL, Method, Observation};
 use crate::math::fast;
-use crate::math::fft::Planner;
+use crate::math::fft::Transforms;
 
 /// Bounds the work; most of the bias is gone in the first few.
 const MAX_ITERATIONS: usize = 12;
@@ -51,16 +51,16 @@ struct Target {
 }
 
 impl Dap {
-    pub fn new(planner: &mut Planner, grid: Grid) -> Self {
+    pub fn new(ffts: &mut Transforms, grid: Grid) -> Self {
         // Peaks are at least two bins apart, and each may have a point before it.
         let most = grid.top_bin() + 8;
         Self {
-            picker: PeakPicker::new(planner, grid),
+            picker: PeakPicker::new(ffts, grid),
             targets: Vec::with_capacity(most),
             at_targets: CosineSums::new(most),
             model: Vec::with_capacity(most),
             system: Cholesky::new(all_pole::order(grid, MAX_DETAIL) + 1),
-            transform: CosineTransform::new(planner, grid.steps),
+            transform: CosineTransform::new(ffts, grid.steps),
             curve: vec![0.0; grid.points()].into(),
             phase: vec![0.0; grid.points()].into(),
         }

@@ -8,7 +8,7 @@ use super::cosine_sums::CosineSums;
 use super::grid::{CosineTransform, Grid};
 use super::peak_picking::{PeakPicker, Point};
 use super::{Method, Observation};
-use crate::math::fft::Planner;
+use crate::math::fft::Transforms;
 
 /// The paper's weight on the curve's slope, which keeps it from swinging between peaks.
 const REGULARISATION: f32 = 0.0001;
@@ -43,21 +43,22 @@ pub struct DiscreteCepstrum {
 }
 
 impl DiscreteCepstrum {
-    pub fn new(planner: &mut Planner, grid: Grid, scale: FrequencyScale) -> Self {
+    pub fn new(ffts: &mut Transforms, grid: Grid, scale: FrequencyScale) -> Self {
         let top = scale(f64::from(grid.top_hz()));
         let angle = |bin: usize| PI * scale(bin as f64 * f64::from(grid.bin_hz)) / top;
         let mut on_grid = CosineSums::new(grid.points());
         on_grid.set_angles((0..grid.points()).map(|point| angle(point * grid.bins_per_step)));
         Self {
-            picker: PeakPicker::new(planner, grid),
+            picker: PeakPicker::new(ffts, grid),
             grid,
             angles: (0..=grid.top_bin()).map(|bin| angle(bin) as f32).collect(),
             natural_order: (PAPER_ORDER * top / scale(PAPER_BAND_HZ)) as f32,
-            at_peaks: CosineSums::new(grid.top_bin() + 2),
+            // Peaks lie at least two bins apart.
+            at_peaks: CosineSums::new(grid.top_bin() / 2 + 8),
             on_grid,
             system: Cholesky::new(MAX_ORDER + 1),
             curve: vec![0.0; grid.points()].into(),
-            transform: CosineTransform::new(planner, grid.steps),
+            transform: CosineTransform::new(ffts, grid.steps),
         }
     }
 

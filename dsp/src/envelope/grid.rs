@@ -1,7 +1,7 @@
 //! The frequencies at which envelopes are kept, and the transforms between them and the cepstrum.
 
 use crate::framing::Framing;
-use crate::math::fft::{Planner, RealFft};
+use crate::math::fft::{RealFft, Transforms};
 use crate::math::{fast, vector, vectorised};
 
 /// The envelope covers at least the audible band, and no more than twice it at any sample rate.
@@ -55,8 +55,8 @@ pub struct CosineTransform {
 }
 
 impl CosineTransform {
-    pub fn new(planner: &mut Planner, steps: usize) -> Self {
-        Self { fft: RealFft::new(planner, 2 * steps), unused: vec![0.0; steps + 1].into() }
+    pub fn new(ffts: &mut Transforms, steps: usize) -> Self {
+        Self { fft: RealFft::new(ffts, 2 * steps), unused: vec![0.0; steps + 1].into() }
     }
 
     pub fn steps(&self) -> usize {

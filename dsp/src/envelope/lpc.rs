@@ -6,7 +6,7 @@ use std::f64::consts::PI;
 use super::all_pole::{self, MAX_ORDER};
 use super::grid::{CosineTransform, Grid};
 use super::{Method, Observation};
-use crate::math::fft::Planner;
+use crate::math::fft::Transforms;
 
 /// White noise at -40 dB keeps the equations solvable.
 const NOISE_FLOOR: f32 = 0.0001;
@@ -26,13 +26,13 @@ pub struct Lpc {
 }
 
 impl Lpc {
-    pub fn new(planner: &mut Planner, grid: Grid) -> Self {
+    pub fn new(ffts: &mut Transforms, grid: Grid) -> Self {
         let pole = (-PI * f64::from(EMPHASIS_HZ / grid.top_hz())).exp();
         let emphasis = |bin: usize| {
             (1.0 + pole * pole - 2.0 * pole * (PI * bin as f64 / grid.top_bin() as f64).cos()) as f32
         };
         Self {
-            transform: CosineTransform::new(planner, grid.top_bin()),
+            transform: CosineTransform::new(ffts, grid.top_bin()),
             pole,
             emphasis: (0..=grid.top_bin()).map(emphasis).collect(),
             spectrum: vec![0.0; grid.top_bin() + 1].into(),

@@ -14,6 +14,7 @@ mod lpc;
 mod observation;
 mod peak_picking;
 mod shaping;
+mod sidechain;
 pub mod true_envelope;
 mod whisper;
 
@@ -22,9 +23,10 @@ pub use follower::Follower;
 pub use grid::Grid;
 pub use observation::Observation;
 pub use shaping::Shaper;
+pub use sidechain::Sidechain;
 
-use crate::analysis::Analysis;
-use crate::math::fft::Planner;
+use crate::analysis::Outline;
+use crate::math::fft::Transforms;
 use crate::{Estimator, Settings};
 use discrete_cepstrum::{DiscreteCepstrum, gu_tsai_scale};
 use distance::Distances;
@@ -55,25 +57,25 @@ pub struct Estimators {
 }
 
 impl Estimators {
-    pub fn new(planner: &mut Planner, grid: Grid) -> Self {
+    pub fn new(ffts: &mut Transforms, grid: Grid) -> Self {
         Self {
             grid,
-            true_envelope: true_envelope::TrueEnvelope::new(planner, grid),
-            whisper: whisper::Whisper::new(planner, grid),
-            discrete_cepstrum: DiscreteCepstrum::new(planner, grid, gu_tsai_scale),
-            lpc: lpc::Lpc::new(planner, grid),
-            dap: dap::Dap::new(planner, grid),
-            plain: cepstrum::Cepstrum::new(planner, grid),
+            true_envelope: true_envelope::TrueEnvelope::new(ffts, grid),
+            whisper: whisper::Whisper::new(ffts, grid),
+            discrete_cepstrum: DiscreteCepstrum::new(ffts, grid, gu_tsai_scale),
+            lpc: lpc::Lpc::new(ffts, grid),
+            dap: dap::Dap::new(ffts, grid),
+            plain: cepstrum::Cepstrum::new(ffts, grid),
             level: vec![0.0; grid.top_bin() + 1].into(),
             cepstrum: vec![0.0; grid.points()].into(),
-            transform: CosineTransform::new(planner, grid.steps),
+            transform: CosineTransform::new(ffts, grid.steps),
         }
     }
 
     /// Finds the envelope of the current frame, and returns the number of iterations that it took.
-    pub fn estimate(&mut self, settings: &Settings, analysis: &Analysis, out: &mut Envelope) -> usize {
+    pub fn estimate(&mut self, settings: &Settings, outline: &Outline, out: &mut Envelope) -> usize {
         let observation =
-            Observation::new(self.grid, analysis, settings.detail_percent / 100.0, &mut self.level);
+            Observation::new(self.grid, outline, settings.detail_percent / 100.0, &mut self.level);
         let method: &mut dyn Method = match settings.estimator {
             Estimator::TrueEnvelope => &mut self.true_envelope,
             Estimator::Whisper => &mut self.whisper,
@@ -93,9 +95,9 @@ impl Estimators {
     }
 
     /// How far `envelope` lies from the current frame's prominent peaks.
-    pub fn distances(&mut self, analysis: &Analysis, envelope: &Envelope) -> Distances {
+    pub fn distances(&mut self, outline: &Outline, envelope: &Envelope) -> Distances {
         let picker = &mut self.discrete_cepstrum.picker;
-        picker.pick(&Observation::new(self.grid, analysis, 1.0, &mut self.level));
+        picker.pick(&Observation::new(self.grid, outline, 1.0, &mut self.level));
         Distances::between(&picker.points, |bin| envelope.level_at(bin))
     }
 }

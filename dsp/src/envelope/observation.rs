@@ -1,7 +1,7 @@
 //! What an estimator is shown of a frame.
 
 use super::Grid;
-use crate::analysis::Analysis;
+use crate::analysis::Outline;
 use crate::math::{fast, vector, vectorised, vertex};
 
 /// A peak that falls between two bins reads at most this much too low (1.5 dB).
@@ -29,14 +29,16 @@ pub struct Observation<'a> {
 
 impl<'a> Observation<'a> {
     /// `level` is room for the grid's bins.
-    pub fn new(grid: Grid, analysis: &'a Analysis, detail: f32, level: &'a mut [f32]) -> Self {
-        let (fundamental, spacing) = (analysis.voice().map(|voice| voice.spacing), analysis.peak_spacing());
-        restore_peaks(&analysis.frame.level[..level.len()], level);
+    pub fn new(grid: Grid, outline: &'a Outline, detail: f32, level: &'a mut [f32]) -> Self {
+        let (fundamental, spacing) = (outline.voice(), outline.peak_spacing());
+        // Harmonics too close to part are picked as any other peaks.
+        let fundamental = fundamental.map(|voice| voice.spacing).filter(|&own| own == spacing);
+        restore_peaks(&outline.frame.level[..level.len()], level);
         flatten_bass(level, spacing);
-        let peak_over_mean = spacing / analysis.windows.current().sine_energy;
+        let peak_over_mean = spacing / outline.windows.current().sine_energy;
         Self {
             grid,
-            power: &analysis.frame.power[..level.len()],
+            power: &outline.frame.power[..level.len()],
             level,
             fundamental,
             spacing,
@@ -55,6 +57,7 @@ impl<'a> Observation<'a> {
 /// envelope ring, and mute whatever is shifted down into it.
 fn flatten_bass(level: &mut [f32], fundamental: f32) {
     let around = ((1.0 - BASS_REACH) * fundamental) as usize..((1.0 + BASS_REACH) * fundamental) as usize + 2;
+    let around = around.start..around.end.min(level.len());
     let peak = around.start + vector::index_of_largest(&level[around]);
     let height = level[peak];
     level[..peak].fill(height);

@@ -4,7 +4,7 @@
 use super::Observation;
 use super::cepstrum::Cepstrum;
 use super::grid::{CosineTransform, Grid};
-use crate::math::fft::Planner;
+use crate::math::fft::Transforms;
 use crate::math::{DB_PER_NEPER, interpolate, vector, vertex};
 
 /// The smoothed spectrum keeps the paper's 30 coefficients for a band of 11,025 Hz.
@@ -34,12 +34,12 @@ pub struct PeakPicker {
 }
 
 impl PeakPicker {
-    pub fn new(planner: &mut Planner, grid: Grid) -> Self {
+    pub fn new(ffts: &mut Transforms, grid: Grid) -> Self {
         Self {
             points: Vec::with_capacity(grid.top_bin() + 2),
             voiced_top: 0.0,
-            smoother: Cepstrum::new(planner, grid),
-            transform: CosineTransform::new(planner, grid.steps),
+            smoother: Cepstrum::new(ffts, grid),
+            transform: CosineTransform::new(ffts, grid.steps),
             coefficients: vec![0.0; (SMOOTH_ORDER_PER_HZ * grid.top_hz()) as usize + 1].into(),
             smooth: vec![0.0; grid.points()].into(),
         }

@@ -5,7 +5,7 @@ use std::f32::consts::PI;
 
 use super::grid::{CosineTransform, Grid, max_filter};
 use super::{Method, Observation};
-use crate::math::fft::Planner;
+use crate::math::fft::Transforms;
 use crate::math::{DB_PER_NEPER, fast, vector, vectorised};
 
 /// The iteration stops once no peak stands further than this above the envelope.
@@ -35,12 +35,12 @@ pub struct TrueEnvelope {
 }
 
 impl TrueEnvelope {
-    pub fn new(planner: &mut Planner, grid: Grid) -> Self {
+    pub fn new(ffts: &mut Transforms, grid: Grid) -> Self {
         let halved = |&steps: &usize| (steps % 2 == 0 && steps / 2 >= MIN_STEPS).then_some(steps / 2);
         let sizes = std::iter::successors(Some(grid.steps), halved);
         let points = || vec![0.0; grid.points()].into();
         Self {
-            transforms: sizes.map(|steps| CosineTransform::new(planner, steps)).collect(),
+            transforms: sizes.map(|steps| CosineTransform::new(ffts, steps)).collect(),
             spectrum: points(),
             curve: points(),
             change: points(),
@@ -93,15 +93,19 @@ vectorised! {
 
     /// Copies `spectrum`, raised to within a set depth of the highest point within `reach`.
     fn limit_valleys(spectrum: &[f32], reach: usize, target: &mut [f32]) {
+        let (len, depth) = (spectrum.len(), FIRST_DEPTH_DB / DB_PER_NEPER);
+        let reach = reach.min(len / 2);
         target.copy_from_slice(spectrum);
-        let raise = |target: &mut [f32], neighbours: &[f32]| {
-            for (target, neighbour) in target.iter_mut().zip(neighbours) {
-                *target = fast::max(*target, neighbour - FIRST_DEPTH_DB / DB_PER_NEPER);
+        // Every pass covers the same points, so that it can use the last one's stores at once.
+        for distance in 1..=reach {
+            let around = spectrum[reach - distance..].iter().zip(&spectrum[reach + distance..]);
+            for (target, (&below, &above)) in target[reach..len - reach].iter_mut().zip(around) {
+                *target = fast::max(*target, fast::max(below, above) - depth);
             }
-        };
-        for distance in 1..=reach.min(spectrum.len()) {
-            raise(&mut target[distance..], spectrum);
-            raise(target, &spectrum[distance..]);
+        }
+        for point in (0..reach).chain(len - reach..len) {
+            let around = &spectrum[point.saturating_sub(reach)..len.min(point + reach + 1)];
+            target[point] = fast::max(target[point], vector::largest(around) - depth);
         }
     }
 

@@ -5,7 +5,7 @@ use std::f32::consts::{LN_10, TAU};
 
 use super::grid::{CosineTransform, Grid, max_filter};
 use super::{Method, Observation};
-use crate::math::fft::Planner;
+use crate::math::fft::Transforms;
 use crate::math::{fast, vector, vectorised};
 
 /// The paper's scale is logarithmic from full scale down to this (-60 dB), and linear below.
@@ -50,7 +50,7 @@ pub struct Whisper {
 }
 
 impl Whisper {
-    pub fn new(planner: &mut Planner, grid: Grid) -> Self {
+    pub fn new(ffts: &mut Transforms, grid: Grid) -> Self {
         let bins = grid.top_bin() + 1;
         Self {
             grid,
@@ -61,7 +61,7 @@ impl Whisper {
             peaks: vec![0; bins].into(),
             maxima: vec![0; bins].into(),
             coarse: vec![0.0; grid.points()].into(),
-            transform: CosineTransform::new(planner, grid.steps),
+            transform: CosineTransform::new(ffts, grid.steps),
         }
     }
 

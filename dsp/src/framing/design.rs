@@ -11,8 +11,8 @@ pub struct Design {
     pub shortest_rise_ms: f32,
     pub longest_rise_ms: f32,
     pub fall_ms: f32,
-    /// For the shortest window; a fall that goes on into a prediction has room for [`hann`].
-    pub fall_shape: fn(f32) -> f32,
+    /// How far the window goes on past the newest sample.
+    pub shortest_prediction_ms: f32,
     pub longest_prediction_ms: f32,
     pub hop_ms: f32,
     pub hops_per_grain: usize,
@@ -26,22 +26,22 @@ pub fn design(mode: Mode) -> Design {
         Mode::Voice => Design {
             shortest_rise_ms: 16.0,
             longest_rise_ms: 33.0,
-            fall_ms: 16.9,
-            fall_shape: hann,
-            longest_prediction_ms: 14.0,
-            hop_ms: 5.334,
-            hops_per_grain: 3,
+            fall_ms: 18.2,
+            shortest_prediction_ms: 0.0,
+            longest_prediction_ms: 12.5,
+            hop_ms: 6.667,
+            hops_per_grain: 2,
             transform_ms: 64.0,
         },
-        // Short grains leave most of the latency to the fall.
+        // Short grains leave most of the latency to the fall, and prediction completes it.
         Mode::Live => Design {
             shortest_rise_ms: 16.0,
             longest_rise_ms: 24.0,
             fall_ms: 9.4,
-            fall_shape: late_fall,
+            shortest_prediction_ms: 3.0,
             longest_prediction_ms: 9.0,
-            hop_ms: 2.667,
-            hops_per_grain: 3,
+            hop_ms: 4.0,
+            hops_per_grain: 2,
             transform_ms: 42.5,
         },
         // Long enough to part the notes of a low chord. Any longer smears real music more than it helps.
@@ -49,7 +49,7 @@ pub fn design(mode: Mode) -> Design {
             shortest_rise_ms: 42.6,
             longest_rise_ms: 42.6,
             fall_ms: 42.6,
-            fall_shape: hann,
+            shortest_prediction_ms: 0.0,
             longest_prediction_ms: 0.0,
             hop_ms: 10.67,
             hops_per_grain: 4,
@@ -59,8 +59,12 @@ pub fn design(mode: Mode) -> Design {
         Mode::Resynth => Design {
             shortest_rise_ms: 25.0,
             longest_rise_ms: 25.0,
+            fall_ms: 16.9,
+            shortest_prediction_ms: 0.0,
+            longest_prediction_ms: 0.0,
+            hop_ms: 5.334,
+            hops_per_grain: 3,
             transform_ms: 42.5,
-            ..design(Mode::Voice)
         },
     }
 }
@@ -68,12 +72,4 @@ pub fn design(mode: Mode) -> Design {
 /// A window's weight at `distance` from its peak, where 1 is its end.
 pub fn hann(distance: f32) -> f32 {
     (FRAC_PI_2 * distance).cos().powi(2)
-}
-
-/// A cosine, which stays up longer than [`hann`], with its last corner rounded so that it leaks no further.
-fn late_fall(distance: f32) -> f32 {
-    /// The weight around which the rounding starts.
-    const CORNER: f32 = 0.3;
-    let cosine = (FRAC_PI_2 * distance).cos();
-    cosine * ((cosine / CORNER).tanh() / CORNER.recip().tanh()).powi(2)
 }

@@ -1,14 +1,19 @@
 //! How each mode cuts the sound into frames.
 
 mod design;
+mod schedule;
 mod windows;
 
 use std::f32::consts::{PI, TAU};
 
+pub use schedule::{Schedule, Task};
 pub use windows::{Window, Windows};
 
 use crate::Mode;
 use design::design;
+
+/// Sound ends here at any sample rate, and a downward shift empties the band below it.
+const TOP_OF_SOUND_HZ: f32 = 22_050.0;
 
 /// A mode's frame at one sample rate. Lengths are in samples.
 #[derive(Clone, Copy)]
@@ -38,9 +43,21 @@ impl Framing {
         self.fall + self.grain / 2
     }
 
+    /// The newest samples, over which the input fades into a prediction. They lie after the grain.
+    pub fn join(&self) -> usize {
+        /// Long enough that the seam leaks no further than the window does.
+        const JOIN_MS: f32 = 5.0;
+        samples(JOIN_MS, self.sample_rate_hz).min(self.fall - self.grain / 2)
+    }
+
     /// From 0 Hz to the Nyquist frequency, both included.
     pub fn bins(&self) -> usize {
         self.fft_size / 2 + 1
+    }
+
+    /// The highest bin that can hold sound.
+    pub fn top_of_sound(&self) -> f32 {
+        ((self.bins() - 1) as f32).min(TOP_OF_SOUND_HZ / self.bin_hz())
     }
 
     pub fn bin_hz(&self) -> f32 {

@@ -1,17 +1,25 @@
 //! The windows that frames are cut with, and which of them suits the pitch.
 
+use std::sync::Arc;
+
 use super::design::{design, hann};
 use super::{Framing, samples};
 use crate::Mode;
 
 /// A Hann window needs about this many periods to part the harmonics.
-const PERIODS_PER_WINDOW: f32 = 4.0;
+const PERIODS_PER_WINDOW: f32 = 4.3;
 /// Enough lengths that a step from one to the next is not heard.
 const WINDOW_LENGTHS: usize = 6;
+
+/// Where the longest holds fewer periods, a flatter shape has narrower peaks and parts them better. These are
+/// the periods that it holds, and the power of the Hann window that then leaks least into a neighbour's region.
+const FLATTER: [(f32, f32); 3] = [(3.0, 0.68), (2.5, 0.42), (2.0, 0.2)];
 
 /// An analysis window, and the grain window that undoes it.
 pub struct Window {
     pub rise: usize,
+    /// The period in samples that it suits best.
+    period: f32,
     /// How many samples at the end lie beyond the input.
     pub predicted: usize,
     /// How many samples the centre of mass lies before the peak: what is measured is that much older.
@@ -20,6 +28,8 @@ pub struct Window {
     pub analysis: Box<[f32]>,
     /// Turns the middle of an inverse transform into a Hann grain; those overlap to 1.
     pub synthesis: Box<[f32]>,
+    /// How many bins a sine's peak reaches to either side.
+    pub lobe_bins: f32,
     /// The power, summed over the bins, of a full-scale sine.
     pub sine_energy: f32,
     /// Frames of unrelated noise add in power, not amplitude; this makes up the difference.
@@ -27,12 +37,15 @@ pub struct Window {
 }
 
 impl Window {
-    fn new(framing: &Framing, rise: usize, predicted: usize, fall_shape: fn(f32) -> f32) -> Self {
+    fn new(framing: &Framing, rise: usize, predicted: usize, flatness: Option<(f32, f32)>) -> Self {
         let Framing { hop, grain, fft_size, .. } = *framing;
-        let (fall, fall_shape) = (framing.fall + predicted, if predicted == 0 { fall_shape } else { hann });
+        let fall = framing.fall + predicted;
+        let hann_period = (rise + framing.fall) as f32 / PERIODS_PER_WINDOW;
+        let (period, power) =
+            flatness.map_or((hann_period, 1.0), |(periods, power)| ((rise + fall) as f32 / periods, power));
         let rising = (0..rise).map(|n| hann(1.0 - n as f32 / rise as f32));
-        let falling = (0..fall).map(|n| fall_shape(n as f32 / fall as f32));
-        let mut analysis: Box<[f32]> = rising.chain(falling).collect();
+        let falling = (0..fall).map(|n| hann(n as f32 / fall as f32));
+        let mut analysis: Box<[f32]> = rising.chain(falling).map(|weight| weight.powf(power)).collect();
         let scale = 2.0 / analysis.iter().sum::<f32>();
         analysis.iter_mut().for_each(|weight| *weight *= scale);
 
@@ -43,22 +56,35 @@ impl Window {
         let energy = |window: &[f32]| window.iter().map(|weight| weight * weight).sum::<f32>();
         Self {
             rise,
+            period,
             predicted,
             lag: (0..)
                 .zip(&analysis)
                 .map(|(n, weight): (i32, _)| 0.5 * weight * (rise as f32 - n as f32))
                 .sum(),
+            lobe_bins: (1.0 + power) * fft_size as f32 / analysis.len() as f32,
             sine_energy: 0.25 * fft_size as f32 * energy(&analysis),
             noise_gain: (hop as f32 / (fft_size as f32 * energy(&analysis) * energy(&synthesis))).sqrt(),
             analysis,
             synthesis,
         }
     }
+
+    /// The gain that brings the frame, delayed by `samples`, back to its own weight within the grain.
+    pub fn gain_for_delay(&self, samples: f32) -> f32 {
+        /// More would raise what the window's far end holds above what it is to cancel.
+        const MAX_GAIN: f32 = 2.5;
+        let weight = self.rise.checked_sub(samples as usize).map_or(0.0, |index| self.analysis[index]);
+        (self.analysis[self.rise] / weight).min(MAX_GAIN)
+    }
 }
 
-/// A mode's windows, from the shortest rise to the longest, and which is in use.
+/// A mode's windows, from that for the highest pitch to that for the lowest, and which is in use.
+#[derive(Clone)]
 pub struct Windows {
-    all: Box<[Window]>,
+    all: Arc<[Window]>,
+    /// How many are Hann windows.
+    tapered: usize,
     current: usize,
     framing: Framing,
 }
@@ -67,15 +93,25 @@ impl Windows {
     pub fn new(mode: Mode, framing: Framing) -> Self {
         let design = design(mode);
         let count = if design.longest_rise_ms > design.shortest_rise_ms { WINDOW_LENGTHS } else { 1 };
-        let window = |index: usize| {
+        let window = |index: usize, flatness: Option<(f32, f32)>| {
             let growth = index as f32 / (WINDOW_LENGTHS - 1) as f32;
             let rise_ms =
                 design.shortest_rise_ms + growth * (design.longest_rise_ms - design.shortest_rise_ms);
-            let [rise, predicted] = [rise_ms, growth * design.longest_prediction_ms]
-                .map(|ms| samples(ms, framing.sample_rate_hz));
-            Window::new(&framing, rise, predicted, design.fall_shape)
+            let [rise, predicted] = [
+                rise_ms,
+                design.shortest_prediction_ms
+                    + growth * (design.longest_prediction_ms - design.shortest_prediction_ms),
+            ]
+            .map(|ms| samples(ms, framing.sample_rate_hz));
+            Window::new(&framing, rise, predicted, flatness)
         };
-        Self { all: (0..count).map(window).collect(), current: 0, framing }
+        let flatter = FLATTER.iter().filter(|_| count > 1).map(|&flatness| window(count - 1, Some(flatness)));
+        Self {
+            all: (0..count).map(|index| window(index, None)).chain(flatter).collect(),
+            tapered: count,
+            current: 0,
+            framing,
+        }
     }
 
     pub fn reset(&mut self) {
@@ -88,16 +124,18 @@ impl Windows {
 
     /// Steps toward the window that suits the pitch; without one, the shortest. It takes most of a step to
     /// leave one, so that vibrato does not switch them to and fro.
-    pub fn follow(&mut self, pitch_hz: Option<f32>) {
+    ///
+    /// The flatter ones leak further, so they serve only a `solo` note.
+    pub fn follow(&mut self, pitch_hz: Option<f32>, solo: bool) {
         const LEAVING_SHARE: f32 = 0.9;
-        let Framing { sample_rate_hz, fall, .. } = self.framing;
-        let wanted = pitch_hz.map_or(0.0, |hz| PERIODS_PER_WINDOW * sample_rate_hz / hz - fall as f32);
-        let rise = self.current().rise as f32;
-        let neighbour = if wanted > rise { self.current + 1 } else { self.current.wrapping_sub(1) };
-        if self
-            .all
+        let usable = if solo { &self.all[..] } else { &self.all[..self.tapered] };
+        self.current = self.current.min(usable.len() - 1);
+        let (wanted, period) =
+            (pitch_hz.map_or(0.0, |hz| self.framing.sample_rate_hz / hz), self.current().period);
+        let neighbour = if wanted > period { self.current + 1 } else { self.current.wrapping_sub(1) };
+        if usable
             .get(neighbour)
-            .is_some_and(|next| (wanted - rise) / (next.rise as f32 - rise) > LEAVING_SHARE)
+            .is_some_and(|next| (wanted - period) / (next.period - period) > LEAVING_SHARE)
         {
             self.current = neighbour;
         }

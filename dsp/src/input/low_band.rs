@@ -2,11 +2,11 @@
 
 use std::f32::consts::{PI, SQRT_2, TAU};
 
-use super::Ring;
-use crate::math::{vector, vectorised};
+use super::{MAX_CHUNK, Ring};
+use crate::math::{flushed, vector, vectorised};
 
-/// Leaves over six samples in the period of the highest voice.
-const NOMINAL_RATE_HZ: f32 = 8000.0;
+/// Leaves over three samples in the period of the highest whistle.
+const NOMINAL_RATE_HZ: f32 = 16_000.0;
 /// A Hann kernel this many output samples long has its first null at their Nyquist frequency.
 const KERNEL_OUTPUT_SAMPLES: usize = 4;
 /// Formants above this make a correlation too sharp to be read between its samples.
@@ -14,13 +14,15 @@ const LOW_PASS_HZ: f32 = 1200.0;
 /// Offsets and rumble look periodic at every lag.
 const HIGH_PASS_HZ: f32 = 50.0;
 /// Covers the longest look-ahead of any mode and the longest span that the tracker compares.
-const HISTORY_S: f32 = 0.125;
-/// Filter states under this are zeroed, long before their squares are denormal.
-const NEGLIGIBLE_LEVEL: f32 = 1e-12;
+const HISTORY_S: f32 = 0.15;
+/// Added to the input, it keeps the filters' states from decaying to denormals. The high-pass takes it out.
+const BIAS: f32 = 1e-15;
 
 pub struct LowBand {
     pub rate_hz: f32,
     pub channels: Box<[Ring]>,
+    /// How many of our samples there have been since the last reset.
+    pub position: u64,
     /// Input samples to each of ours.
     factor: usize,
     kernel: Box<[f32]>,
@@ -31,15 +33,19 @@ pub struct LowBand {
 
 impl LowBand {
     pub fn new(sample_rate_hz: f32, channels: usize) -> Self {
-        let factor = (sample_rate_hz / NOMINAL_RATE_HZ).round() as usize;
+        let factor = (sample_rate_hz / NOMINAL_RATE_HZ).round().max(1.0) as usize;
         let rate_hz = sample_rate_hz / factor as f32;
         let taps = KERNEL_OUTPUT_SAMPLES * factor;
         let tap = |index: usize| (1.0 - (TAU * (index as f32 + 0.5) / taps as f32).cos()) / taps as f32;
         Self {
             rate_hz,
             channels: (0..channels).map(|_| Ring::new((HISTORY_S * rate_hz) as usize)).collect(),
+            position: 0,
             factor,
-            kernel: (0..taps).map(tap).collect(),
+            // Zeros before it make it whole vectors.
+            kernel: std::iter::repeat_n(0.0, taps.next_multiple_of(vector::LANES) - taps)
+                .chain((0..taps).map(tap))
+                .collect(),
             filters: vec![BandPass::new(rate_hz); channels].into(),
             pending: 0,
         }
@@ -48,12 +54,17 @@ impl LowBand {
     pub fn reset(&mut self) {
         self.channels.iter_mut().for_each(Ring::clear);
         self.filters.fill(BandPass::new(self.rate_hz));
-        self.pending = 0;
+        (self.position, self.pending) = (0, 0);
     }
 
     /// How many of our samples are newer than the input sample that is `age` samples old.
     pub fn samples_since(&self, age: usize) -> usize {
-        age.saturating_sub(self.pending + self.kernel.len() / 2) / self.factor
+        age.saturating_sub(KERNEL_OUTPUT_SAMPLES * self.factor / 2) / self.factor
+    }
+
+    /// The most of our samples that `len` of the input's can bring.
+    pub fn samples_in(&self, len: usize) -> usize {
+        len.div_ceil(self.factor)
     }
 
     /// Takes in the newest `appended` samples of `input`.
@@ -63,15 +74,20 @@ impl LowBand {
         for ((input, output), filter) in input.iter().zip(&mut self.channels).zip(&mut self.filters) {
             decimate(input.latest(span), &self.kernel, self.factor, filter, output);
         }
+        self.position += (self.pending / self.factor) as u64;
         self.pending %= self.factor;
     }
 }
 
 vectorised! {
     fn decimate(input: &[f32], kernel: &[f32], factor: usize, filter: &mut BandPass, output: &mut Ring) {
-        for taps in input.windows(kernel.len()).step_by(factor) {
-            output.push(filter.next(vector::dot(taps, kernel)));
+        let (mut running, mut samples, mut count) = (*filter, [0.0; MAX_CHUNK], 0);
+        for (sample, taps) in samples.iter_mut().zip(input.windows(kernel.len()).step_by(factor)) {
+            (*sample, count) = (vector::dot(taps, kernel), count + 1);
         }
+        samples[..count].iter_mut().for_each(|sample| *sample = running.next(*sample));
+        output.extend(&samples[..count], |sample| sample);
+        *filter = running;
     }
 }
 
@@ -100,11 +116,10 @@ impl BandPass {
 
     #[inline(always)]
     fn next(&mut self, sample: f32) -> f32 {
-        let flushed = |x: f32| if x.abs() < NEGLIGIBLE_LEVEL { 0.0 } else { x };
-        let scaled = self.gain * sample;
-        let low = flushed(scaled + self.state[0]);
+        let scaled = self.gain * (sample + BIAS);
+        let low = scaled + self.state[0];
         self.state = [2.0 * scaled - self.feedback[0] * low + self.state[1], scaled - self.feedback[1] * low];
-        self.offset = flushed(self.offset + self.offset_share * (low - self.offset));
-        low - self.offset
+        self.offset += self.offset_share * (low - self.offset);
+        flushed(low - self.offset)
     }
 }

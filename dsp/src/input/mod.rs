@@ -12,14 +12,12 @@ pub use ring::Ring;
 
 use std::ops::Range;
 
-use crate::math::vectorised;
+use crate::math::{NEGLIGIBLE_LEVEL, vectorised};
 
 /// The most samples that are appended at once; the history is this much longer than any frame.
 pub const MAX_CHUNK: usize = 256;
 /// Samples beyond +60 dBFS come from a fault upstream, and are silenced like NaN.
 const ABSURD_LEVEL: f32 = 1000.0;
-/// Samples under -200 dBFS are silenced, so that no product of two is denormal.
-const NEGLIGIBLE_LEVEL: f32 = 1e-10;
 
 pub struct Input {
     pub sample_rate_hz: f32,

@@ -36,13 +36,6 @@ impl Ring {
         self.head = (self.head + samples.len()) % capacity;
     }
 
-    #[inline(always)]
-    pub fn push(&mut self, sample: f32) {
-        let capacity = self.capacity();
-        (self.twice[self.head], self.twice[self.head + capacity]) = (sample, sample);
-        self.head = if self.head + 1 == capacity { 0 } else { self.head + 1 };
-    }
-
     /// The newest `len` samples, oldest first.
     #[inline(always)]
     pub fn latest(&self, len: usize) -> &[f32] {

@@ -36,6 +36,13 @@ pub fn clamp(x: f32, low: f32, high: f32) -> f32 {
     min(max(x, low), high)
 }
 
+/// The magnitude of `re + i·im` within 4 %, with no square that could be denormal.
+#[inline(always)]
+pub fn hypot(re: f32, im: f32) -> f32 {
+    let (large, small) = (max(re.abs(), im.abs()), min(re.abs(), im.abs()));
+    0.96 * large + 0.4 * small
+}
+
 /// The natural log of a positive, normal number, within 2e-5.
 #[inline(always)]
 pub fn ln(x: f32) -> f32 {

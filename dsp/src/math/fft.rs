@@ -22,18 +22,18 @@ struct Plan {
 }
 
 /// Shares tables between the transforms of one engine.
-pub struct Planner {
+pub struct Transforms {
     complex: FftPlanner<f32>,
     by_half_size: BTreeMap<usize, Arc<Plan>>,
 }
 
-impl Default for Planner {
+impl Default for Transforms {
     fn default() -> Self {
         Self { complex: FftPlanner::new(), by_half_size: BTreeMap::new() }
     }
 }
 
-impl Planner {
+impl Transforms {
     fn plan(&mut self, half: usize) -> Arc<Plan> {
         let table =
             |wave: fn(f64) -> f64| (0..=half).map(|bin| wave(PI * bin as f64 / half as f64) as f32).collect();
@@ -59,8 +59,8 @@ pub struct RealFft {
 
 impl RealFft {
     /// `size` is even.
-    pub fn new(planner: &mut Planner, size: usize) -> Self {
-        let plan = planner.plan(size / 2);
+    pub fn new(ffts: &mut Transforms, size: usize) -> Self {
+        let plan = ffts.plan(size / 2);
         let needed = plan.forward.get_inplace_scratch_len().max(plan.inverse.get_inplace_scratch_len());
         Self {
             time: vec![0.0; size].into(),
@@ -76,14 +76,14 @@ impl RealFft {
         let (tangled_re, tangled_im) = cast_slice_mut(&mut self.scratch).split_at_mut(pairs.len() + 1);
         split(pairs, tangled_re, tangled_im);
         (tangled_re[pairs.len()], tangled_im[pairs.len()]) = (tangled_re[0], tangled_im[0]);
-        untangle([tangled_re, tangled_im], &self.plan.twiddles, [0.5, 1.0], [re, im]);
+        untangle(tangled_re, tangled_im, &self.plan.twiddles, [0.5, 1.0], re, im);
     }
 
     /// Fills `time`. The first and the last bin must be real.
     pub fn inverse(&mut self, re: &[f32], im: &[f32]) {
         let pairs = cast_slice_mut(&mut self.time);
         let (tangled_re, tangled_im) = cast_slice_mut(&mut self.scratch).split_at_mut(pairs.len() + 1);
-        untangle([re, im], &self.plan.twiddles, [1.0, -1.0], [tangled_re, tangled_im]);
+        untangle(re, im, &self.plan.twiddles, [1.0, -1.0], tangled_re, tangled_im);
         join(tangled_re, tangled_im, pairs);
         self.plan.inverse.process_with_scratch(pairs, &mut self.scratch);
     }
@@ -91,12 +91,14 @@ impl RealFft {
 
 vectorised! {
     /// Combines each bin with its mirror image. `factors` are the scale, and 1 to untangle or -1 to tangle.
-    fn untangle(bins: [&[f32]; 2], twiddles: &[Box<[f32]>; 2], factors: [f32; 2], out: [&mut [f32]; 2]) {
-        let ([scale, direction], [cos, sin], [out_re, out_im]) = (factors, twiddles, out);
-        let [re, im] = bins.map(|part| &part[..cos.len()]);
+    ///
+    /// The slices are arguments of their own, so that the compiler knows that they do not overlap.
+    fn untangle(re: &[f32], im: &[f32], twiddles: &[Box<[f32]>; 2], factors: [f32; 2], out_re: &mut [f32], out_im: &mut [f32]) {
+        let ([scale, direction], [cos, sin]) = (factors, twiddles);
+        let (re, im) = (&re[..cos.len()], &im[..cos.len()]);
         let mirrored = re.iter().rev().zip(im.iter().rev());
         let inputs = re.iter().zip(im).zip(mirrored).zip(cos.iter().zip(sin.iter()));
-        for ((out_re, out_im), (((re, im), (mirror_re, mirror_im)), (cos, sin))) in out_re.iter_mut().zip(out_im).zip(inputs) {
+        for ((out_re, out_im), (((&re, &im), (&mirror_re, &mirror_im)), (&cos, &sin))) in out_re.iter_mut().zip(out_im).zip(inputs) {
             let (odd_re, odd_im, cos) = (re - mirror_re, im + mirror_im, direction * cos);
             *out_re = scale * (re + mirror_re - sin * odd_re + cos * odd_im);
             *out_im = scale * (im - mirror_im - sin * odd_im - cos * odd_re);
@@ -125,7 +127,7 @@ mod tests {
         for size in [32, 96, 160] {
             let signal: Vec<f32> = (0..size).map(|n| ((n * n + 3) % 17) as f32 / 17.0).collect();
             let (mut fft, [mut re, mut im]) =
-                (RealFft::new(&mut Planner::default(), size), [(); 2].map(|()| vec![0.0; size / 2 + 1]));
+                (RealFft::new(&mut Transforms::default(), size), [(); 2].map(|()| vec![0.0; size / 2 + 1]));
             fft.time.copy_from_slice(&signal);
             fft.forward(&mut re, &mut im);
             for bin in 0..=size / 2 {

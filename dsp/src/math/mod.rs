@@ -12,6 +12,9 @@ pub const DB_PER_NEPER: f32 = 20.0 / LN_10;
 /// Added to every power (-200 dB), so that logs and quotients stay finite and nothing is denormal.
 pub const POWER_FLOOR: f32 = 1e-20;
 
+/// An amplitude under this (-200 dB) counts as silence, so that no product of two is denormal.
+pub const NEGLIGIBLE_LEVEL: f32 = 1e-10;
+
 /// Compiles a function once more for AVX2, and picks at run time. ARM64 always has its vectors.
 ///
 /// Whatever the body calls must be inlined to benefit. Nothing is fused or reordered, so both
@@ -47,6 +50,18 @@ pub fn smooth_step(progress: f32) -> f32 {
     progress * progress * (3.0 - 2.0 * progress)
 }
 
+/// As [`smooth_step`], from 0 where `value` is `range[0]` to 1 where it is `range[1]`, which may be the lower.
+#[inline(always)]
+pub fn ramp(value: f32, range: [f32; 2]) -> f32 {
+    smooth_step((value - range[0]) * (1.0 / (range[1] - range[0])))
+}
+
+/// Zero for what is under [`NEGLIGIBLE_LEVEL`], so that a decay ends before it is denormal.
+#[inline(always)]
+pub fn flushed(value: f32) -> f32 {
+    if value.abs() < NEGLIGIBLE_LEVEL { 0.0 } else { value }
+}
+
 /// The frequency ratio of an interval.
 pub fn semitones_to_ratio(semitones: f32) -> f32 {
     (semitones / 12.0).exp2()
@@ -66,4 +81,11 @@ pub fn interpolate(curve: &[f32], position: f32) -> f32 {
     let index = fast::nearest_index(position - 0.5);
     let pair = &curve[index..index + 2];
     pair[0] + (pair[1] - pair[0]) * (position - fast::round(position - 0.5))
+}
+
+/// The weights of four points for a position `t` of the way from the second to the third.
+#[inline(always)]
+pub fn lagrange(t: f32) -> [f32; 4] {
+    let (outer, inner) = (t * (t - 1.0) * (1.0 / 6.0), 0.5 * (t + 1.0) * (t - 2.0));
+    [outer * (2.0 - t), inner * (t - 1.0), -inner * t, outer * (t + 1.0)]
 }

@@ -4,6 +4,8 @@ use super::fast;
 
 /// The width of an AVX2 register, and of two NEON or SSE ones.
 pub const LANES: usize = 8;
+/// Lags that [`correlate`] sums at once: enough vectors that no addition waits for the last.
+pub const LAG_BLOCK: usize = 8 * LANES;
 pub type Lanes = [f32; LANES];
 
 /// As `std::array::from_fn`, which is not always inlined and then loses the caller's vector width.
@@ -17,7 +19,7 @@ pub fn lanes(value: impl Fn(usize) -> f32) -> Lanes {
 }
 
 #[inline(always)]
-fn total(lanes: Lanes) -> f32 {
+pub fn total(lanes: Lanes) -> f32 {
     let [a, b, c, d, e, f, g, h] = lanes;
     ((a + e) + (c + g)) + ((b + f) + (d + h))
 }
@@ -64,4 +66,45 @@ pub fn largest(values: &[f32]) -> f32 {
 pub fn index_of_largest(values: &[f32]) -> usize {
     let most = largest(values);
     values.iter().position(|&value| value == most).unwrap_or(0)
+}
+
+/// Adds `terms` to `sums`, one by one.
+#[inline(always)]
+pub fn add(sums: &mut [f32], terms: &[f32]) {
+    sums.iter_mut().zip(terms).for_each(|(sum, term)| *sum += term);
+}
+
+/// Replaces each value with the sum of all up to it, and returns the last.
+#[inline(always)]
+pub fn accumulate(values: &mut [f32]) -> f32 {
+    // Within a block the sums do not wait for the total, so blocks overlap in the processor.
+    let mut total = 0.0;
+    let (blocks, rest) = values.as_chunks_mut::<LANES>();
+    for block in blocks {
+        let mut within = 0.0;
+        for value in block {
+            within += *value;
+            *value = total + within;
+        }
+        total += within;
+    }
+    for value in rest {
+        total += *value;
+        *value = total;
+    }
+    total
+}
+
+/// Adds to `sums[lag]` the dot product of `span` and `signal[lag..]`. The lags are a multiple of [`LAG_BLOCK`].
+#[inline(always)]
+pub fn correlate(span: &[f32], signal: &[f32], sums: &mut [f32]) {
+    for (block, sums) in sums.as_chunks_mut::<LAG_BLOCK>().0.iter_mut().enumerate() {
+        let mut lanes = *sums;
+        for (sample, lagged) in span.iter().zip(signal[block * LAG_BLOCK..].windows(LAG_BLOCK)) {
+            for lane in 0..LAG_BLOCK {
+                lanes[lane] += sample * lagged[lane];
+            }
+        }
+        *sums = lanes;
+    }
 }

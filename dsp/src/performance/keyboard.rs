@@ -1,6 +1,6 @@
 //! Which notes are held.
 
-use crate::Snapshot;
+use crate::limits::VOICES;
 
 /// The widest pitch bend that is followed.
 const MAX_BEND_ST: f32 = 48.0;
@@ -45,11 +45,11 @@ pub struct Note {
 #[derive(Clone, Copy, Default)]
 pub struct Keyboard {
     /// A note keeps its voice for as long as it sounds.
-    pub voices: [Option<Note>; Snapshot::VOICES],
+    pub voices: [Option<Note>; VOICES],
     pub bend_st: f32,
     pedal_down: bool,
     /// The serial of the note that each voice had last.
-    last_used: [u64; Snapshot::VOICES],
+    last_used: [u64; VOICES],
 }
 
 impl Keyboard {
@@ -84,7 +84,7 @@ impl Keyboard {
             None => (1, self.last_used[voice]),
             Some(note) => (2 + u8::from(note.key_down), note.serial),
         };
-        let voice = (0..Snapshot::VOICES).min_by_key(claim).unwrap_or(0);
+        let voice = (0..VOICES).min_by_key(claim).unwrap_or(0);
         let serial = 1 + self.last_used.into_iter().max().unwrap_or(0);
         self.voices[voice] = Some(Note { number, velocity, key_down: true, serial });
         self.last_used[voice] = serial;

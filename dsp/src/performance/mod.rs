@@ -7,8 +7,9 @@ mod keyboard;
 pub use cues::{Cue, Cues};
 pub use keyboard::{Keyboard, NoteEvent};
 
+use crate::MidiMode;
+use crate::limits::VOICES;
 use crate::math::{approach, semitones_to_ratio};
-use crate::{MidiMode, Snapshot};
 use correction::Corrector;
 
 /// The MIDI note number of the A that Tuning sets.
@@ -41,7 +42,7 @@ impl Part {
 
 #[derive(Default)]
 pub struct Conductor {
-    pub parts: [Part; Snapshot::VOICES],
+    pub parts: [Part; VOICES],
     /// The note that correction aims for.
     pub correction_target_hz: Option<f32>,
     corrector: Corrector,

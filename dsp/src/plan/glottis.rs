@@ -2,10 +2,9 @@
 
 use num_complex::Complex32;
 
-use crate::analysis::{Analysis, Frame};
+use crate::analysis::{Analysis, Frame, Fundamental};
 use crate::envelope::Envelope;
 use crate::math::{POWER_FLOOR, fast, glide_share, wrap};
-use crate::spectrum::cross;
 
 /// Enough harmonics to place the pulse sharply, and few enough that all are still in step.
 const HARMONICS: usize = 20;
@@ -23,15 +22,20 @@ pub struct Glottis {
     pub phase: f32,
     /// What `phase` gained in the last hop, unwrapped.
     pub advance: f32,
+    /// Whether the last frame was followed too.
+    running: bool,
 }
 
 impl Glottis {
-    pub fn follow(&mut self, analysis: &Analysis, envelope: &Envelope) {
-        let Some(fundamental) = analysis.fundamental else { return };
+    /// `fundamental` is that of a frame whose harmonics are to be remapped.
+    pub fn follow(&mut self, analysis: &Analysis, fundamental: Option<Fundamental>, envelope: &Envelope) {
+        let was_running = std::mem::replace(&mut self.running, fundamental.is_some());
+        let Some(fundamental) = fundamental else { return };
         let framing = &analysis.frame.framing;
-        let (pulse, certainty) = pulse_phase(&analysis.frame, envelope, fundamental.spacing);
+        let (pulse, certainty) =
+            pulse_phase(&analysis.frame, analysis.channels.lead, envelope, fundamental.spacing);
         self.advance = fundamental.mean * framing.radians_per_bin(framing.hop as f32);
-        if fundamental.continued {
+        if was_running && fundamental.continued {
             let running = self.phase + self.advance;
             self.phase =
                 wrap(running + certainty * glide_share(framing.hop_s(), LOCK_S) * wrap(pulse - running));
@@ -43,13 +47,13 @@ impl Glottis {
 
 /// The mean step of phase from one harmonic to the next, less the tract's share of it; and how far the
 /// steps agree, from 0 to 1.
-fn pulse_phase(frame: &Frame, envelope: &Envelope, spacing: f32) -> (f32, f32) {
+fn pulse_phase(frame: &Frame, lead: usize, envelope: &Envelope, spacing: f32) -> (f32, f32) {
     let (mut total, mut weights, mut leakage) = (Complex32::ZERO, POWER_FLOOR, 0.0);
     for n in 1..HARMONICS.min(((frame.power.len() - 2) as f32 / spacing) as usize) {
         let (lower, upper) = (n as f32 * spacing, (n + 1) as f32 * spacing);
         let [lower_bin, upper_bin] = [lower, upper].map(|bin| (bin + 0.5) as usize);
         let (sin, cos) = fast::sin_cos(envelope.phase_at(lower) - envelope.phase_at(upper));
-        let step = cross(&frame.now, upper_bin, &frame.now, lower_bin);
+        let step = frame.now[lead].at(upper_bin) * frame.now[lead].at(lower_bin).conj();
         // Weighted by a fourth root of their power, weak harmonics still have a say.
         let weight = fast::exp(-0.75 * fast::ln(step.re.abs() + step.im.abs() + POWER_FLOOR));
         leakage = fast::max(LEAKAGE_FALL * leakage, LEAKAGE * frame.power[lower_bin]);

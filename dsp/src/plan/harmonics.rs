@@ -2,11 +2,12 @@
 //!
 //! Output harmonic `m` is made from the input harmonic `n` that lies nearest to where the envelope is
 //! read for it, and is turned by `m·phase_out − n·phase_in` and by the envelope's minimum phase. So
-//! little has to move or change level: pulses keep their shape, breath stays at its own frequencies,
-//! and a downward shift keeps the whole band.
+//! little has to move or change level: pulses keep their shape, and a
+//! downward shift keeps the whole band.
 
 use super::peak_shift::PeakShifter;
-use super::{Plan, Region, Scene, Warp};
+use super::shares::{Shares, level_of};
+use super::{Region, Regions, Scene, Warp};
 use crate::analysis::Fundamental;
 use crate::math::{approach, fast, glide_share, wrap};
 use crate::spectrum::{Spectrum, cross};
@@ -21,8 +22,11 @@ const OFFSET_FADE_S: f32 = 0.04;
 const NEGLIGIBLE_RADIANS: f32 = 1e-6;
 /// Regions that crowd together keep at least this share of the spacing, or they would cut their peaks.
 const MIN_WIDTH: f32 = 0.8;
-/// Regions that spread apart grow to this, for the breath between harmonics; more takes in their neighbours.
-const MAX_WIDTH: f32 = 1.12;
+/// While no noise stays to fill the gaps, regions that spread apart grow to this; more takes in their neighbours.
+const MAX_WIDTH: f32 = 1.1;
+/// Under the fundamental the envelope is unknown, and goes on as it came from the second harmonic, by at most
+/// this (13 dB) in all. Left flat, it would press a soft voice that is shifted down.
+const MAX_BASS_RISE: f32 = 1.5;
 /// The share of a region over which each edge ramps: hard edges would ring.
 const RAMP: f32 = 0.2;
 
@@ -42,35 +46,37 @@ pub struct Remapper {
     spacing: f32,
     phase_in: f32,
     phase_out: f32,
+    /// Whether a note was handed over in this very frame.
+    leaping: bool,
 }
 
 impl Remapper {
     pub fn new() -> Self {
         let harmonics = vec![Harmonic::default(); MAX_HARMONICS].into();
-        Self { harmonics, count: 0, spacing: 0.0, phase_in: 0.0, phase_out: 0.0 }
+        Self { harmonics, count: 0, spacing: 0.0, phase_in: 0.0, phase_out: 0.0, leaping: false }
     }
 
     pub fn reset(&mut self) {
-        self.count = 0;
+        (self.count, self.leaping) = (0, false);
     }
 
-    /// Plans the harmonics below output bin `top`. A new note takes its phases over from `peaks`.
+    /// Plans the harmonics that have a share of the sound. A new note takes its phases over from `peaks`.
     pub fn plan(
         &mut self,
         scene: &Scene,
         fundamental: Fundamental,
         warp: &Warp,
-        top: f32,
+        shares: &Shares,
         peaks: &PeakShifter,
-        plan: &mut Plan,
+        plan: &mut Regions,
     ) {
         let (spacing, ratio, now) = (fundamental.spacing, warp.pitch_ratio, &scene.analysis.frame.now);
         let starting = self.count == 0;
         let gained = (ratio - 1.0) * scene.glottis.advance;
-        let carried = |m: f32| peaks.rotation_at(m * spacing) + m * gained;
+        let carried = self.lead_to_start(fundamental, shares.slight, peaks) + gained;
         let phase_in = scene.glottis.phase;
         let lead = if starting {
-            carried(1.0)
+            carried
         } else {
             // What the lock corrects is an error of the measured pitch, so it is transposed too.
             let correction = wrap(phase_in - self.phase_in - scene.glottis.advance);
@@ -79,10 +85,15 @@ impl Remapper {
         let lead = if ratio == 1.0 { approach(wrap(lead), 0.0, scene.easing_radians()) } else { lead };
         let phase_out = wrap(phase_in + lead);
 
-        let width = spacing * ratio.clamp(MIN_WIDTH, MAX_WIDTH);
+        let width = spacing * ratio.clamp(MIN_WIDTH, 1.0 + (1.0 - shares.parted) * (MAX_WIDTH - 1.0));
+        // Where two ramps overlap, they cancel as far as their angles differ; that would notch a slight shift.
+        let ramp = fast::max((1.0 - shares.slight) * RAMP * width, 1.0);
         let offset_kept = 1.0 - glide_share(scene.analysis.frame.framing.hop_s(), OFFSET_FADE_S);
         let last_source = (scene.nyquist() / spacing - 0.5).floor();
         let density_level = warp.density_level();
+        let top = scene.nyquist().min(shares.top * warp.envelope_ratio + (1.0 + ratio) * spacing);
+        let bass_rise = scene.target.level_at(spacing) - scene.target.level_at(2.0 * spacing);
+        let bass_rise = fast::clamp(bass_rise, -MAX_BASS_RISE, MAX_BASS_RISE);
         let mut count = 0;
         for harmonic in self.harmonics.iter_mut().take((top / (ratio * spacing)) as usize) {
             let m = (count + 1) as f32;
@@ -101,27 +112,50 @@ impl Remapper {
                 true => {
                     (n != harmonic.source).then(|| (harmonic.source, turn(harmonic.source) + harmonic.offset))
                 }
-                false => (starting && count == 0).then(|| (m, carried(m))),
+                false => (starting && count == 0).then(|| (m, carried)),
             };
             let offset = match previous {
                 Some((source, turned)) => wrap(turned + phase_difference(now, source, n, spacing) - angle),
                 None if known && harmonic.offset.abs() > NEGLIGIBLE_RADIANS => harmonic.offset * offset_kept,
                 None => 0.0,
             };
+            // As the pitch wavers, the bins of noise change regions, and would cancel if those were turned.
+            let offset =
+                wrap(offset - shares.unturned(&scene.analysis.texture, n * spacing) * wrap(angle + offset));
             *harmonic = Harmonic { source: n, offset, angle: angle + offset };
 
             let centre = m * ratio * spacing;
             plan.push(Region {
                 low: centre - 0.5 * width,
                 high: centre + 0.5 * width,
-                ramp: fast::max(RAMP * width, 1.0),
+                ramp,
                 offset: centre - n * spacing,
-                level: scene.level_change(n * spacing, read) + density_level,
+                level: scene.level_change(n * spacing, read)
+                    + density_level
+                    + level_of(shares.at(n * spacing))
+                    + bass_rise * fast::max(1.0 - read / spacing, 0.0),
                 angle: harmonic.angle,
             });
             count += 1;
         }
+        // What lies under the fundamental goes with it, as far as it does not stay in the aperiodic part.
+        if let Some(&first) = plan.all().first().filter(|_| shares.parted < 1.0) {
+            let level = first.level + level_of(1.0 - shares.parted);
+            plan.push(Region { low: first.offset, high: first.low, level, ..first });
+        }
         (self.count, self.spacing, self.phase_in, self.phase_out) = (count, spacing, phase_in, phase_out);
+    }
+
+    /// How far ahead of the input's a new note's fundamental starts: in step with the peak that it was. But under
+    /// a `slight` shift a voice is only a little early or late, so it starts on time and keeps its delay in a leap.
+    fn lead_to_start(&mut self, fundamental: Fundamental, slight: f32, peaks: &PeakShifter) -> f32 {
+        let taken_over = peaks.rotation_at(fundamental.spacing);
+        let delayed = match (std::mem::take(&mut self.leaping), fundamental.continued) {
+            (true, _) => wrap(self.phase_out - self.phase_in) * fundamental.spacing / self.spacing,
+            (false, true) => taken_over,
+            (false, false) => 0.0,
+        };
+        taken_over + slight * wrap(delayed - taken_over)
     }
 
     /// Ends a note: gives `peaks` the rotations with which every harmonic carries on in phase.
@@ -132,7 +166,7 @@ impl Remapper {
             let low = if index == 0 { 0.0 } else { (m - 0.5) * self.spacing };
             peaks.set_rotation(low, (m + 0.5) * self.spacing, wrap(rotation));
         }
-        self.count = 0;
+        self.leaping = std::mem::take(&mut self.count) > 0;
     }
 }
 

@@ -3,10 +3,13 @@
 //! The rendered frame would not do for that: where the harmonics overlap, its energy depends on where
 //! a pulse falls in the window.
 
-use super::{INAUDIBLE_LEVEL, Noise, Plan, Warp};
+use super::shares::Shares;
+use super::{INAUDIBLE_LEVEL, Noise, Regions, Warp};
+use crate::analysis::Analysis;
+use crate::bands::{self, Bands};
 use crate::framing::Framing;
 use crate::math::vector::{LANES, lanes};
-use crate::math::{fast, interpolate, vector, vectorised};
+use crate::math::{POWER_FLOOR, fast, glide_share, interpolate, vector, vectorised};
 
 /// The corner of the K-weighting's high-pass (ITU-R BS.1770).
 const HIGH_PASS_HZ: f32 = 38.0;
@@ -17,11 +20,47 @@ const SHELF_HZ: f32 = 1700.0;
 /// What the shelf adds to the weight of the treble: 4 dB.
 const SHELF_RISE: f32 = 1.5;
 
+/// The level is matched over about a low voice's period, so that it does not follow single pulses.
+const LEVEL_MATCH_S: f32 = 0.008;
+/// The most that matching may raise the level (35 dB): what the envelope may have taken from a lone tone.
+const MAX_MAKE_UP: f32 = 55.0;
+/// The past may hold the level down, but not let a frame have more than this times the input's loudness.
+const MAX_BURST: f32 = 1.5;
+
+/// Follows the gain that brings a layer to the loudness that it should have.
+pub struct Leveller {
+    share: f32,
+    /// The wanted and the planned loudness, smoothed.
+    loudness: [f32; 2],
+}
+
+impl Leveller {
+    pub fn new(framing: &Framing) -> Self {
+        Self { share: glide_share(framing.hop_s(), LEVEL_MATCH_S), loudness: [0.0; 2] }
+    }
+
+    pub fn reset(&mut self) {
+        self.loudness = [0.0; 2];
+    }
+
+    pub fn gain(&mut self, wanted: f32, planned: f32) -> f32 {
+        for (smoothed, now) in self.loudness.iter_mut().zip([wanted, planned]) {
+            *smoothed += self.share * (now + POWER_FLOOR - *smoothed);
+        }
+        let ceiling = MAX_BURST * (wanted + POWER_FLOOR) / (planned + POWER_FLOOR);
+        fast::min(fast::min(self.loudness[0] / self.loudness[1], ceiling).sqrt(), MAX_MAKE_UP)
+    }
+}
+
 pub struct Loudness {
     /// By bin.
     weights: Box<[f32]>,
-    /// Entry `k` is the input's power in bins `k` and up. Summed downward, the weak treble keeps its precision.
+    /// Entry `k` is the input's power in the top `k` bins. Summed downward, the weak treble keeps its precision.
     power_above: Box<[f32]>,
+    /// The input's weighted power.
+    by_band: Bands,
+    /// How much of that is the noise floor under a voice.
+    floor: f32,
 }
 
 impl Loudness {
@@ -32,32 +71,60 @@ impl Loudness {
         };
         Self {
             weights: (0..framing.bins()).map(weight).collect(),
+            floor: 0.0,
+            by_band: bands::zeros(framing),
             power_above: vec![0.0; framing.bins() + 1].into(),
         }
     }
 
-    pub fn observe(&mut self, power: &[f32]) {
-        let mut sum = 0.0;
-        for (above, power) in self.power_above.iter_mut().zip(power).rev() {
-            sum += power;
-            *above = sum;
-        }
+    pub fn observe(&mut self, analysis: &Analysis) {
+        let power = &analysis.frame.power;
+        weigh_bands(power, &self.weights, &mut self.by_band);
+        let floor = analysis.texture.floor_edge() as usize;
+        self.floor = vector::dot(&power[..floor], &self.weights);
+        self.power_above[1..].iter_mut().zip(power.iter().rev()).for_each(|(above, power)| *above = *power);
+        vector::accumulate(&mut self.power_above);
     }
 
-    /// The weighted energy of as much of the input as the envelope's movement keeps in the band.
-    pub fn of_input(&self, power: &[f32], warp: &Warp) -> f32 {
-        let kept = power.len().min((power.len() as f32 / warp.envelope_ratio) as usize);
-        weighted_sum(&power[..kept], &self.weights)
+    /// The input's power from `low` to `high` bins.
+    #[inline(always)]
+    fn power_between(&self, low: f32, high: f32) -> f32 {
+        let above = |bin: f32| interpolate(&self.power_above, self.weights.len() as i32 as f32 - 0.5 - bin);
+        above(low) - above(high)
+    }
+
+    /// The weighted energy of the input's shifted share, as far as the envelope's movement keeps it in the band.
+    pub fn of_input(&self, warp: &Warp, shares: &Shares) -> f32 {
+        let kept = &self.by_band[..self
+            .by_band
+            .len()
+            .min((self.weights.len() as f32 / warp.envelope_ratio) as usize / bands::WIDTH)];
+        fast::max(shares.part_of(kept) - shares.parted * shares.shifted[0] * self.floor, 0.0)
+    }
+
+    /// The weighted energy that the `staying` share of each band and the floor have in the input, and in `regions`.
+    pub fn of_staying(&self, regions: &Regions, staying: &[f32], floor_top: f32, warp: &Warp) -> (f32, f32) {
+        let (mut wanted, mut planned) = (0.0, 0.0);
+        for region in regions.all() {
+            let (low, high) = (region.low - region.offset, region.high - region.offset);
+            let source = 0.5 * (low + high);
+            let energy = bands::at(staying, source) * self.power_between(low, high)
+                + fast::max(self.power_between(low, fast::min(high, floor_top)), 0.0);
+            wanted += energy * interpolate(&self.weights, source) / warp.noise_ratio;
+            planned += energy
+                * interpolate(&self.weights, (source + region.offset) / warp.follow_ratio)
+                * fast::exp(2.0 * region.level);
+        }
+        (wanted, planned)
     }
 
     /// The weighted energy of regions of the input.
-    pub fn of_regions(&self, plan: &Plan, warp: &Warp) -> f32 {
-        let above = |bin: f32| interpolate(&self.power_above, bin + 0.5);
-        self.of_plan(plan, warp, |low, high| above(low) - above(high))
+    pub fn of_regions(&self, plan: &Regions, warp: &Warp) -> f32 {
+        self.of_plan(plan, warp, |low, high| self.power_between(low, high))
     }
 
     /// The weighted energy of regions that each hold `energy`.
-    pub fn of_tones(&self, plan: &Plan, warp: &Warp, energy: f32) -> f32 {
+    pub fn of_tones(&self, plan: &Regions, warp: &Warp, energy: f32) -> f32 {
         self.of_plan(plan, warp, |_, _| energy)
     }
 
@@ -69,10 +136,10 @@ impl Loudness {
 
     /// As far as the envelope follows the pitch, a partial is weighted where it came from, so that a
     /// plain transposition keeps its level.
-    fn of_plan(&self, plan: &Plan, warp: &Warp, energy_between: impl Fn(f32, f32) -> f32) -> f32 {
+    fn of_plan(&self, plan: &Regions, warp: &Warp, energy_between: impl Fn(f32, f32) -> f32) -> f32 {
         let (per_output_bin, last_bin) = (0.5 / warp.follow_ratio, (self.weights.len() - 1) as f32);
         let mut total = 0.0;
-        for batch in plan.regions().chunks(LANES) {
+        for batch in plan.all().chunks(LANES) {
             let [mut energies, mut levels] = [[0.0; LANES]; 2];
             for ((energy, level), region) in energies.iter_mut().zip(&mut levels).zip(batch) {
                 let bin = fast::nearest_index(fast::clamp(
@@ -92,7 +159,10 @@ impl Loudness {
 }
 
 vectorised! {
-    fn weighted_sum(power: &[f32], weights: &[f32]) -> f32 {
-        vector::dot(power, weights)
+    fn weigh_bands(power: &[f32], weights: &[f32], sums: &mut [f32]) {
+        let bands = power.as_chunks::<{ bands::WIDTH }>().0.iter().zip(weights.as_chunks::<{ bands::WIDTH }>().0);
+        for (sum, (power, weights)) in sums.iter_mut().zip(bands) {
+            *sum = vector::total(lanes(|i| power[i] * weights[i]));
+        }
     }
 }

@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use super::{Scene, Warp};
+use crate::limits::ByChannel;
 use crate::math::{fast, vector};
 
 /// The log of noise's root mean square over its geometric mean: half Euler's constant.
@@ -15,11 +16,20 @@ pub struct Noise {
     pub band: Range<usize>,
     /// The input bins that it stands in for.
     pub source: Range<usize>,
+    pub gains: ByChannel,
+    /// The correlation that each channel's noise is to have with the first channel's.
+    pub likeness: ByChannel,
 }
 
 impl Noise {
     pub fn new(bins: usize) -> Self {
-        Self { amplitude: vec![0.0; bins].into(), band: 0..0, source: 0..0 }
+        Self {
+            amplitude: vec![0.0; bins].into(),
+            band: 0..0,
+            source: 0..0,
+            gains: ByChannel::default(),
+            likeness: ByChannel::default(),
+        }
     }
 
     pub fn clear(&mut self) {
@@ -32,7 +42,14 @@ impl Noise {
 
     /// Fills the output from bin `low` up. It lies as far under the target as the input's `source`
     /// bins lie under their own envelope, by a geometric mean, which tones among them barely raise.
-    pub fn plan(&mut self, scene: &Scene, warp: &Warp, low: f32, source: Range<f32>, gain: f32) {
+    pub(super) fn plan(
+        &mut self,
+        scene: &Scene,
+        warp: &Warp,
+        low: f32,
+        source: Range<f32>,
+        gain: impl Fn(f32) -> f32,
+    ) {
         let top = scene.top_of_sound() as usize;
         self.band = (low as usize).clamp(1, top)..top;
         self.source = (source.start as usize).min(top - 1)..(source.end as usize).min(top);
@@ -41,7 +58,8 @@ impl Noise {
         let level = under / self.source.len().max(1) as f32 + RMS_OVER_GEOMETRIC_MEAN
             - 0.5 * warp.envelope_ratio.ln();
         for (bin, amplitude) in self.band.clone().zip(&mut self.amplitude[self.band.clone()]) {
-            *amplitude = gain * fast::exp(level + scene.target.level_at(bin as f32 / warp.envelope_ratio));
+            *amplitude =
+                gain(bin as f32) * fast::exp(level + scene.target.level_at(bin as f32 / warp.envelope_ratio));
         }
     }
 }

@@ -1,10 +1,11 @@
 //! Shifts any frame by moving each peak with its skirts, in phase, and keeps attacks whole.
 
 use super::beats::Beats;
-use super::{Plan, Region, Scene, Warp};
+use super::shares::{Shares, level_of};
+use super::{Region, Regions, Scene, Warp};
 use crate::analysis::{Attack, Peak};
 use crate::framing::Framing;
-use crate::math::{approach, fast, wrap};
+use crate::math::{approach, fast, glide_share, wrap};
 
 /// An attack is moved in tiles this many output bins wide, narrower than any peak.
 const TILE_BINS: f32 = 2.0;
@@ -12,6 +13,8 @@ const TILE_BINS: f32 = 2.0;
 const TILE_SHARE: f32 = 0.005;
 /// A measured frequency further than this many bins from its peak is noise, not a partial's.
 const MAX_STRAY_BINS: f32 = 3.0;
+/// Under a slight shift, the phases of noise go back to the input's in this time, so that it passes as it came.
+const RELAXING_S: f32 = 0.02;
 
 pub struct PeakShifter {
     /// By input bin, the angle that the last frame turned it by.
@@ -38,24 +41,40 @@ impl PeakShifter {
         self.rotation[(low as usize).min(end)..end].fill(angle);
     }
 
-    /// Plans the peaks that land below output bin `top`.
-    pub fn plan(&mut self, scene: &Scene, warp: &Warp, top: f32, plan: &mut Plan) {
+    /// Plans the peaks that have a share of the sound.
+    pub fn plan(&mut self, scene: &Scene, warp: &Warp, shares: &Shares, plan: &mut Regions) {
         let (frame, ratio) = (&scene.analysis.frame, warp.pitch_ratio);
         let gained_per_bin = (ratio - 1.0) * scene.radians_per_hop();
         let easing = if ratio == 1.0 { scene.easing_radians() } else { 0.0 };
-        let attack = scene.analysis.attacks.current().filter(|_| ratio != 1.0);
+        let attack = scene.analysis.attacks.current().filter(|_| ratio != 1.0 && shares.slight < 1.0);
         let density_level = warp.density_level();
         // One voice has no beats, and its vibrato must grow with its pitch.
         let steadying = ratio > 1.0 && scene.analysis.voice().is_none();
 
-        for peak in scene.peaks.iter().take_while(|peak| peak.bin as f32 * ratio < top) {
+        let (texture, top) =
+            (&scene.analysis.texture, fast::min(shares.source_top(warp), scene.nyquist() / ratio));
+        let relaxing = glide_share(frame.framing.hop_s(), RELAXING_S);
+        let floor_level = level_of(1.0 - shares.parted);
+
+        for peak in scene.peaks.iter().take_while(|peak| (peak.bin as f32) < top) {
+            // A voice's harmonics take the share of where they land; any other note keeps its own.
+            let share_level = match peak.bin as f32 {
+                _ if shares.parted == 0.0 => 0.0,
+                bin if bin < texture.floor_edge() => floor_level,
+                bin => {
+                    let landing = shares.at(bin * ratio / warp.envelope_ratio);
+                    let own = fast::max(shares.at(bin), landing);
+                    level_of(own + texture.voicing * (landing - own))
+                }
+            };
             if let Some(attack) = attack.filter(|attack| attack.owns(peak, frame)) {
-                self.plan_attack(scene, warp, attack, peak, plan);
+                self.plan_attack(scene, warp, attack, peak, share_level, plan);
                 continue;
             }
             let frequency = if steadying { self.beats.steadied(peak) } else { peak.frequency };
             let carried = wrap(self.rotation[peak.bin as usize] + gained_per_bin * frequency);
-            let angle = approach(carried, 0.0, easing);
+            let angle =
+                approach(carried, 0.0, easing) * (1.0 - relaxing * shares.unturned(texture, peak.bin as f32));
             self.rotation[peak.low as usize..peak.high as usize].fill(angle);
 
             let bin = peak.bin as f32;
@@ -66,22 +85,43 @@ impl PeakShifter {
                 high: peak.high as f32 + offset,
                 ramp: 1.0,
                 offset,
-                level: scene.level_change(centre, warp.read_at(centre)) + density_level,
+                level: scene.level_change(centre, warp.read_at(centre)) + density_level + share_level,
                 angle,
             });
         }
     }
 
+    /// Plans the tones that sound beside a voice.
+    pub fn plan_bystanders(&mut self, scene: &Scene, ratio: f32, plan: &mut Regions) {
+        for peak in scene.analysis.texture.steadiness.bystanders.iter().map(|bystander| bystander.peak) {
+            let offset = peak.frequency * (ratio - 1.0);
+            let angle = wrap(self.rotation[peak.bin as usize] + offset * scene.radians_per_hop());
+            self.rotation[peak.low as usize..peak.high as usize].fill(angle);
+            let (low, high) = (peak.low as f32 + offset - 0.5, peak.high as f32 + offset - 0.5);
+            let level = scene.level_change(peak.frequency, peak.frequency * ratio);
+            plan.push(Region { low, high, ramp: 1.0, offset, level, angle });
+        }
+    }
+
     /// Scales the peak's span of the spectrum instead of moving it, with the phase held at the onset.
     /// That plays the attack faster or slower from that instant, so none of it comes early.
-    fn plan_attack(&mut self, scene: &Scene, warp: &Warp, attack: Attack, peak: &Peak, plan: &mut Plan) {
+    fn plan_attack(
+        &mut self,
+        scene: &Scene,
+        warp: &Warp,
+        attack: Attack,
+        peak: &Peak,
+        share_level: f32,
+        plan: &mut Regions,
+    ) {
         let (ratio, angle_per_offset) = (warp.pitch_ratio, attack.angle_per_offset);
         let (low, high) = (peak.low as f32 * ratio, peak.high as f32 * ratio);
         let tiles = fast::max(fast::round((high - low) / fast::max(TILE_BINS, TILE_SHARE * low)), 1.0);
         let width = (high - low) / tiles;
         let bin = peak.bin as f32;
         // A wider spectrum holds more energy, which the last term takes out.
-        let level = scene.level_change(bin, warp.read_at(bin)) + warp.density_level() - 0.5 * ratio.ln();
+        let level = scene.level_change(bin, warp.read_at(bin)) + warp.density_level() - 0.5 * ratio.ln()
+            + share_level;
         for tile in 0..tiles as usize {
             let start = low + tile as f32 * width;
             let offset = (start + 0.5 * width) * (1.0 - 1.0 / ratio);

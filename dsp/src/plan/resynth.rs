@@ -1,36 +1,23 @@
 //! Gu and Tsai's harmonic-plus-noise resynthesis: nothing of the input is kept but pitch and envelope.
 
 use super::harmonics::MAX_HARMONICS;
-use super::{MAX_LEVEL_CHANGE, Plan, Region, Scene, Warp};
-use crate::analysis::{Fundamental, centre_on_zero};
-use crate::framing::{Framing, Window};
-use crate::math::fft::{Planner, RealFft};
+use super::scene::MAX_LEVEL_CHANGE;
+use super::{Region, Regions, Scene, Warp};
+use crate::analysis::Fundamental;
 use crate::math::wrap;
-use crate::spectrum::Spectrum;
 
 /// The paper's fixed border between the harmonics and the noise.
-pub const MAX_VOICED_HZ: f32 = 6000.0;
+const MAX_VOICED_HZ: f32 = 6000.0;
 /// A tone's skirts are under -60 dB beyond this many bins.
 const SKIRT_BINS: f32 = 10.0;
 
-/// The spectrum of a full-scale sine: the source from which every harmonic is copied.
-pub struct Tone {
-    pub spectrum: Spectrum,
-}
+/// Where the sine that every harmonic is copied from lies: clear of its mirror image at every sample rate.
+pub const SINE_BIN: usize = 64;
 
-impl Tone {
-    /// Clear of its own mirror image at every sample rate.
-    const BIN: usize = 64;
-
-    pub fn new(planner: &mut Planner, framing: &Framing, window: &Window) -> Self {
-        let phase = |n: usize| framing.radians_per_bin(n as f32 - window.rise as f32) * Self::BIN as f32;
-        let sine: Vec<f32> = (0..window.analysis.len()).map(|n| phase(n).cos()).collect();
-        let mut fft = RealFft::new(planner, framing.fft_size);
-        centre_on_zero(&sine, 0.0, window, &mut fft.time);
-        let mut spectrum = Spectrum::new(framing.bins());
-        spectrum.transform(&mut fft);
-        Self { spectrum }
-    }
+/// The output bin at which the harmonics end and noise takes over. The fundamental always lies below it.
+pub fn top(scene: &Scene, fundamental: Option<Fundamental>, warp: &Warp) -> f32 {
+    let border = MAX_VOICED_HZ / scene.analysis.frame.framing.bin_hz() * warp.envelope_ratio;
+    fundamental.map_or(0.0, |voice| border.max(1.5 * voice.spacing * warp.pitch_ratio).min(scene.nyquist()))
 }
 
 #[derive(Default)]
@@ -39,12 +26,14 @@ pub struct Oscillators {
 }
 
 impl Oscillators {
-    /// Plans the harmonics below output bin `top`, as copies of [`Tone`].
-    pub fn plan(&mut self, scene: &Scene, fundamental: Fundamental, warp: &Warp, top: f32, plan: &mut Plan) {
+    /// Plans the harmonics below [`top`], as copies of one sine.
+    pub fn plan(&mut self, scene: &Scene, fundamental: Fundamental, warp: &Warp, plan: &mut Regions) {
         self.phase = wrap(self.phase + warp.pitch_ratio * fundamental.mean * scene.radians_per_hop());
         let spacing = warp.pitch_ratio * fundamental.spacing;
         let density_level = warp.density_level();
-        for m in (1..=MAX_HARMONICS.min((top / spacing) as usize)).map(|m| m as f32) {
+        for m in (1..=MAX_HARMONICS.min((top(scene, Some(fundamental), warp) / spacing) as usize))
+            .map(|m| m as f32)
+        {
             let read = warp.read_at(m * fundamental.spacing);
             // A lone tone has nothing above it to read, and would vanish.
             let floor = if m == 1.0 {
@@ -56,7 +45,7 @@ impl Oscillators {
                 low: m * spacing - SKIRT_BINS,
                 high: m * spacing + SKIRT_BINS,
                 ramp: 1.0,
-                offset: m * spacing - Tone::BIN as f32,
+                offset: m * spacing - SINE_BIN as f32,
                 level: scene.target.level_at(read).max(floor) + density_level,
                 // The minimum phase gives each period the decay of a real tract, not a click's crest.
                 angle: m * self.phase + scene.target.phase_at(read),

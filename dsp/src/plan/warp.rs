@@ -1,6 +1,7 @@
 //! Where the envelope is read for each input frequency: Röbel and Rodet's eq. 7 to 9.
 
 use crate::Settings;
+use crate::analysis::Analysis;
 use crate::math::{fast, semitones_to_ratio};
 
 /// Under this stretch, no width keeps eq. 8 rising, so the transition spans no more than it.
@@ -16,6 +17,8 @@ pub struct Warp {
     pub pitch_ratio: f32,
     /// How far the formants move.
     pub envelope_ratio: f32,
+    /// How far noise moves: as the formants do, but never with a lone tone.
+    pub noise_ratio: f32,
     /// The part of `envelope_ratio` that comes from following the pitch.
     pub follow_ratio: f32,
     /// A partial's new place on the envelope over its old one: `f` of eq. 7.
@@ -27,10 +30,16 @@ pub struct Warp {
 }
 
 impl Warp {
-    /// `fundamental` is the unit of Transition and Transition Width.
-    pub fn new(settings: &Settings, pitch_ratio: f32, fundamental: f32) -> Self {
-        let follow_ratio = pitch_ratio.powf(1.0 - settings.preserve_percent / 100.0);
-        let envelope_ratio = follow_ratio * semitones_to_ratio(settings.formant_st);
+    pub fn of(settings: &Settings, pitch_ratio: f32, analysis: &Analysis) -> Self {
+        Self::new(settings, pitch_ratio, analysis.peak_spacing(), analysis.tract.presence)
+    }
+
+    /// `fundamental` is the unit of Transition and Transition Width. Preserve and Formant act as far as there
+    /// is a `tract`, from 0 to 1.
+    fn new(settings: &Settings, pitch_ratio: f32, fundamental: f32, tract: f32) -> Self {
+        let follow = |tract: f32| pitch_ratio.powf(1.0 - tract * settings.preserve_percent / 100.0);
+        let follow_ratio = follow(tract);
+        let envelope_ratio = follow_ratio * semitones_to_ratio(tract * settings.formant_st);
         let stretch = pitch_ratio / envelope_ratio;
         let corner = settings.transition_harmonics * fundamental;
         let width = settings.transition_width_harmonics * fundamental;
@@ -39,6 +48,7 @@ impl Warp {
         Self {
             pitch_ratio,
             envelope_ratio,
+            noise_ratio: follow(1.0) * semitones_to_ratio(settings.formant_st),
             follow_ratio,
             stretch,
             low_stretch: stretch + depth * (stretch / spanned - stretch),
@@ -80,7 +90,7 @@ mod tests {
             transition_width_harmonics: width,
             ..Settings::default()
         };
-        Warp::new(&settings, ratio, 10.0)
+        Warp::new(&settings, ratio, 10.0, 1.0)
     }
 
     #[test]

@@ -2,46 +2,52 @@
 
 mod overlap;
 mod regions;
+mod sources;
 
 use std::f32::consts::PI;
 
+use crate::Mode;
+use crate::analysis::{Analysis, centre_on_zero};
 use crate::framing::{Framing, Window};
-use crate::math::fft::{Planner, RealFft};
+use crate::limits::MAX_CHANNELS;
+use crate::math::fft::RealFft;
 use crate::math::{fast, vectorised};
-use crate::plan::{Noise, Plan};
+use crate::plan::{Layer, Noise, Plan, SINE_BIN, VoicePlan};
 use crate::spectrum::{MARGIN, Spectrum};
 use overlap::Overlap;
+use sources::Sources;
 
 /// A part of the noise with less than this share of its amplitude (-20 dB) is not worth drawing.
 const NEGLIGIBLE_SHARE: f32 = 0.1;
 
 pub struct Renderer {
-    /// The sum of this frame's plans, by channel.
+    /// The sum of the last plan's layers, by channel.
     pub spectra: Box<[Spectrum]>,
     /// The processed sound, by channel.
     pub output: Box<[Overlap]>,
     /// The gain with which the input itself completes `output`.
     pub untouched: Overlap,
-    /// Whether `spectra` holds anything.
-    sounding: bool,
+    sources: Sources,
+    /// In Resynth mode, the source of every harmonic.
+    sine: Option<Spectrum>,
     /// Counts the random phases drawn.
     draws: u32,
     grain_window: Box<[f32]>,
     hop: usize,
-    fft: RealFft,
 }
 
 impl Renderer {
-    pub fn new(planner: &mut Planner, framing: &Framing, channels: usize) -> Self {
+    pub fn new(fft: &mut RealFft, mode: Mode, analysis: &Analysis) -> Self {
+        let (framing, channels) = (&analysis.frame.framing, analysis.frame.now.len());
         Self {
+            sources: Sources::new(framing, channels),
+            sine: (mode == Mode::Resynth).then(|| sine(fft, framing, analysis.windows.current())),
             spectra: vec![Spectrum::new(framing.bins()); channels].into(),
             output: vec![Overlap::new(framing.grain); channels].into(),
             untouched: Overlap::new(framing.grain),
-            sounding: false,
             draws: 0,
             grain_window: (0..framing.grain).map(|n| framing.grain_weight(n)).collect(),
             hop: framing.hop,
-            fft: RealFft::new(planner, framing.fft_size),
         }
     }
 
@@ -56,9 +62,6 @@ impl Renderer {
 
     /// Starts a frame in which `untouched_share` of the input passes as it is.
     pub fn begin_frame(&mut self, untouched_share: f32) {
-        if std::mem::take(&mut self.sounding) {
-            self.spectra.iter_mut().for_each(Spectrum::clear);
-        }
         self.output.iter_mut().for_each(|output| output.advance(self.hop));
         self.untouched.advance(self.hop);
         for (gain, weight) in self.untouched.samples.iter_mut().zip(&self.grain_window) {
@@ -68,23 +71,51 @@ impl Renderer {
         }
     }
 
-    /// `sources` has a spectrum for each channel, or one for all. `gains` is by channel.
-    pub fn add_plan(&mut self, plan: &Plan, sources: &[Spectrum], gains: &[f32]) {
-        regions::add(plan.regions(), sources, gains, &mut self.spectra);
-        self.sounding = true;
-    }
-
-    /// Adds a constant to each channel.
-    pub fn add_offsets(&mut self, offsets: &[f32], gain: f32) {
-        for (output, offset) in self.output.iter_mut().zip(offsets) {
-            output.add_scaled(gain * offset, &self.grain_window);
+    /// Adds the frame's grain to the output.
+    pub fn render(&mut self, plan: &Plan, analysis: &Analysis, fft: &mut RealFft) {
+        let window = analysis.windows.current();
+        self.apply(plan, analysis);
+        for ((spectrum, output), offset) in
+            self.spectra.iter_mut().zip(&mut self.output).zip(analysis.offsets.levels)
+        {
+            spectrum.transform_back(fft);
+            output.add_centred(&fft.time, &window.synthesis);
+            output.add_scaled(plan.offset_gain * offset, &self.grain_window);
         }
     }
 
-    /// By channel, `likeness` is the correlation that its noise is to have with the first channel's.
-    pub fn add_noise(&mut self, noise: &Noise, window: &Window, gains: &[f32], likeness: &[f32]) {
+    /// Fills [`Self::spectra`].
+    fn apply(&mut self, plan: &Plan, analysis: &Analysis) {
+        self.apply_aperiodic(plan, analysis);
+        self.sources.split_pitched(analysis, &plan.split);
+        let pitched = self.sine.as_ref().map_or(self.sources.pitched(analysis), std::slice::from_ref);
+        for VoicePlan { pitched: Layer { regions, gains }, bystanders } in &plan.voices {
+            for (regions, source) in [(regions, pitched), (bystanders, &self.sources.bystanders)] {
+                regions::add(regions.all(), source, gains, &plan.lags, &mut self.spectra);
+            }
+        }
+        if !plan.noise.band.is_empty() {
+            self.add_noise(&plan.noise, analysis.windows.current());
+        }
+    }
+
+    /// Starts [`Self::spectra`] afresh with the aperiodic part.
+    fn apply_aperiodic(&mut self, plan: &Plan, analysis: &Analysis) {
+        let Layer { regions, gains } = &plan.aperiodic;
+        if plan.aperiodic_sounds && regions.all().is_empty() {
+            self.sources.split_aperiodic(analysis, &plan.split, gains, Some(&mut self.spectra));
+        } else {
+            self.spectra.iter_mut().for_each(Spectrum::clear);
+            if plan.aperiodic_sounds {
+                self.sources.split_aperiodic(analysis, &plan.split, &[1.0; MAX_CHANNELS], None);
+                regions::add(regions.all(), &self.sources.filtered, gains, &plan.lags, &mut self.spectra);
+            }
+        }
+    }
+
+    fn add_noise(&mut self, noise: &Noise, window: &Window) {
         let common_draws = self.draws;
-        for ((spectrum, gain), likeness) in self.spectra.iter_mut().zip(gains).zip(likeness) {
+        for ((spectrum, gain), likeness) in self.spectra.iter_mut().zip(&noise.gains).zip(&noise.likeness) {
             self.draws = self.draws.wrapping_add(noise.band.len() as u32);
             let start = MARGIN + noise.band.start;
             let own = (1.0 - likeness * likeness).max(0.0).sqrt();
@@ -96,17 +127,17 @@ impl Renderer {
             }
         }
         self.draws = self.draws.wrapping_add(noise.band.len() as u32);
-        self.sounding = true;
     }
+}
 
-    pub fn finish_frame(&mut self, window: &Window) {
-        if self.sounding {
-            for (spectrum, output) in self.spectra.iter_mut().zip(&mut self.output) {
-                spectrum.transform_back(&mut self.fft);
-                output.add_centred(&self.fft.time, &window.synthesis);
-            }
-        }
-    }
+/// The spectrum of a full-scale sine.
+fn sine(fft: &mut RealFft, framing: &Framing, window: &Window) -> Spectrum {
+    let phase = |n: usize| framing.radians_per_bin(n as f32 - window.rise as f32) * SINE_BIN as f32;
+    let wave: Vec<f32> = (0..window.analysis.len()).map(|n| phase(n).cos()).collect();
+    centre_on_zero(&wave, 0.0, window, &mut fft.time);
+    let mut spectrum = Spectrum::new(framing.bins());
+    spectrum.transform(fft);
+    spectrum
 }
 
 vectorised! {

@@ -1,8 +1,8 @@
 //! Copies regions from one spectrum into another: the engine's innermost loop.
 
 use crate::math::vector::{LANES, Lanes, lanes};
-use crate::math::{fast, vectorised};
-use crate::plan::{INAUDIBLE_LEVEL, Region};
+use crate::math::{fast, lagrange, vectorised};
+use crate::plan::{INAUDIBLE_LEVEL, Lag, Region};
 use crate::spectrum::{MARGIN, Spectrum};
 
 /// Cubic interpolation reads this many bins for each that it gives.
@@ -13,11 +13,14 @@ const DEPTH: f32 = (MARGIN - TAPS) as f32;
 vectorised! {
     /// Adds `regions` of each source to the output beside it, times that channel's gain. A single
     /// source serves every channel.
-    pub fn add(regions: &[Region], sources: &[Spectrum], gains: &[f32], outputs: &mut [Spectrum]) {
-        let nyquist = (outputs[0].bins() - 1) as f32;
+    pub fn add(regions: &[Region], sources: &[Spectrum], gains: &[f32], lags: &[Lag], outputs: &mut [Spectrum]) {
+        let tops = [sources[0].bins(), outputs[0].bins()].map(|bins| (bins - 1) as f32);
         for batch in regions.chunks(LANES) {
-            let moves = Moves::new(batch, nyquist);
+            let mut moves = Moves::new(batch, lags[0], tops);
             for (channel, (output, &gain)) in outputs.iter_mut().zip(gains).enumerate() {
+                if channel > 0 && lags[channel] != lags[channel - 1] {
+                    moves = Moves::new(batch, lags[channel], tops);
+                }
                 let source = &sources[channel.min(sources.len() - 1)];
                 for index in 0..batch.len() {
                     moves.apply(index, source, gain, output);
@@ -45,17 +48,21 @@ struct Moves {
 
 impl Moves {
     #[inline(always)]
-    fn new(batch: &[Region], nyquist: f32) -> Self {
+    fn new(batch: &[Region], lag: Lag, [source_top, top]: [f32; 2]) -> Self {
         let [mut low, mut high, mut ramp, mut offset, mut level, mut angle] = [[1.0; LANES]; 6];
         for (i, region) in (0..LANES).zip(batch) {
             (low[i], high[i], ramp[i]) = (region.low, region.high, region.ramp);
             (offset[i], level[i], angle[i]) = (region.offset, region.level, region.angle);
         }
+        let angle = lanes(|i| angle[i] - lag.radians_per_offset * offset[i]);
+        let scaled = |bins: Lanes| lanes(|i| bins[i] + lag.higher * bins[i]);
+        let (low, high, offset) = (scaled(low), scaled(high), scaled(offset));
         let first = lanes(|i| {
             let source_start = offset[i] - fast::min(0.5 * ramp[i] + 1.0, DEPTH);
             fast::max(fast::max(low[i] - 0.5 * ramp[i], source_start), -DEPTH).ceil()
         });
-        let last = lanes(|i| fast::min(high[i] + 0.5 * ramp[i], nyquist + fast::min(offset[i], 0.0)).floor());
+        let last =
+            lanes(|i| fast::min(high[i] + 0.5 * ramp[i], fast::min(top, source_top + offset[i])).floor());
         let (whole, per_bin) = (lanes(|i| offset[i].ceil()), lanes(|i| 1.0 / ramp[i]));
         let amplitude = lanes(|i| fast::exp(level[i]));
         let tap = |tap: usize| lanes(|i| lagrange(whole[i] - offset[i])[tap]);
@@ -96,13 +103,6 @@ impl Moves {
             bins = lanes(|lane| bins[lane] + LANES as f32);
         }
     }
-}
-
-/// The weights of four points for a position `t` of the way from the second to the third.
-#[inline(always)]
-fn lagrange(t: f32) -> [f32; TAPS] {
-    let (outer, inner) = (t * (t - 1.0) * (1.0 / 6.0), 0.5 * (t + 1.0) * (t - 2.0));
-    [outer * (2.0 - t), inner * (t - 1.0), -inner * t, outer * (t + 1.0)]
 }
 
 #[inline(always)]

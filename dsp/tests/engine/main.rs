@@ -6,8 +6,10 @@ mod effects;
 mod estimators;
 mod harmony;
 mod noises;
+mod registers;
 mod robustness;
 mod streaming;
+mod textures;
 mod voices;
 
 use assert_no_alloc::{AllocDisabler, assert_no_alloc};

@@ -1,10 +1,10 @@
 //! The envelope of the sidechain input, for Morph.
 
-use crate::analysis::Analysis;
-use crate::envelope::{Estimators, Follower, Grid};
-use crate::framing::Framing;
+use super::{Estimators, Follower, Grid};
+use crate::analysis::Outline;
+use crate::framing::{Framing, Windows};
 use crate::input::Input;
-use crate::math::fft::Planner;
+use crate::math::fft::RealFft;
 use crate::math::{approach, vector};
 use crate::{Mode, Settings};
 
@@ -17,39 +17,45 @@ pub struct Sidechain {
     pub follower: Follower,
     /// From 0 while the sidechain is silent, to 1.
     pub presence: f32,
-    analysis: Analysis,
+    outline: Outline,
 }
 
 impl Sidechain {
-    pub fn new(planner: &mut Planner, mode: Mode, framing: Framing, input: &Input) -> Self {
+    pub fn new(mode: Mode, framing: Framing, windows: Windows, input: &Input) -> Self {
         let follower = Follower::new(mode, &framing, Grid::new(&framing));
-        Self { follower, presence: 0.0, analysis: Analysis::new(planner, mode, framing, input) }
+        Self { follower, presence: 0.0, outline: Outline::new(framing, windows, input) }
     }
 
     pub fn reset(&mut self) {
         self.presence = 0.0;
-        self.analysis.reset();
+        self.outline.reset();
         self.follower.reset();
     }
 
     /// Whether the frame around the current centre has sound in it.
     pub fn is_sounding(&self, input: &Input) -> bool {
-        let len = 2 * self.analysis.frame.framing.fall;
+        let len = 2 * self.outline.frame.framing.fall;
         let energy: f32 =
             input.channels.iter().map(|ring| vector::dot(ring.latest(len), ring.latest(len))).sum();
         energy > SILENT_POWER * len as f32
     }
 
     /// While it fades, the last envelope that it had stays.
-    pub fn advance(&mut self, input: &Input, settings: &Settings, estimators: &mut Estimators) {
+    pub fn advance(
+        &mut self,
+        input: &Input,
+        settings: &Settings,
+        estimators: &mut Estimators,
+        fft: &mut RealFft,
+    ) {
         let sounding = settings.morph_percent > 0.0 && self.is_sounding(input);
         if sounding {
-            self.analysis.advance(input);
-            self.follower.advance(estimators, settings, &self.analysis);
+            self.outline.advance(input, 1.0, fft);
+            self.follower.advance(estimators, settings, &self.outline);
         } else if self.presence > 0.0 {
             self.follower.reset();
         }
         self.presence =
-            approach(self.presence, f32::from(sounding), self.analysis.frame.framing.hop_s() / FADE_S);
+            approach(self.presence, f32::from(sounding), self.outline.frame.framing.hop_s() / FADE_S);
     }
 }

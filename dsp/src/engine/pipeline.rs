@@ -1,24 +1,23 @@
 //! One mode's path from the input's history to finished samples, a frame at a time.
 
+use super::display;
 use crate::analysis::Analysis;
-use crate::choir::{self, Choir, Score};
-use crate::envelope::{Estimators, Follower, Grid, Shaper};
+use crate::envelope::{Estimators, Follower, Grid, Shaper, Sidechain};
 use crate::framing::Framing;
 use crate::input::Input;
 use crate::math::approach;
-use crate::math::fft::Planner;
+use crate::math::fft::{RealFft, Transforms};
 use crate::performance::{Conductor, Cue, Cues};
-use crate::plan::EASING_S;
+use crate::plan::{self, EASING_S, Plan, Planner, Score, Warp};
 use crate::render::Renderer;
-use crate::sidechain::Sidechain;
-use crate::{Mode, Snapshot, display};
+use crate::{Mode, Snapshot};
 
 /// Once the phases are back, the input itself takes over in this time.
 const TO_UNTOUCHED_S: f32 = 0.1;
 /// It gives way quickly, before a shifted sound could be heard beside it.
 const FROM_UNTOUCHED_S: f32 = 0.01;
 
-pub struct Shifter {
+pub struct Pipeline {
     pub framing: Framing,
     mode: Mode,
     cues: Cues,
@@ -28,8 +27,11 @@ pub struct Shifter {
     sidechain: Sidechain,
     shaper: Shaper,
     conductor: Conductor,
-    choir: Choir,
+    planner: Planner,
+    plan: Plan,
     renderer: Renderer,
+    /// Serves each stage in turn.
+    fft: RealFft,
     /// How long the controls have asked for no change at all.
     neutral_s: f32,
     /// The share of the output that is the input as it came.
@@ -38,22 +40,25 @@ pub struct Shifter {
     played: usize,
 }
 
-impl Shifter {
-    pub fn new(planner: &mut Planner, mode: Mode, cue: Cue, input: &Input, sidechain: &Input) -> Self {
+impl Pipeline {
+    pub fn new(ffts: &mut Transforms, mode: Mode, cue: Cue, input: &Input, sidechain: &Input) -> Self {
         let framing = Framing::new(mode, input.sample_rate_hz);
         let grid = Grid::new(&framing);
-        let analysis = Analysis::new(planner, mode, framing, input);
+        let mut fft = RealFft::new(ffts, framing.fft_size);
+        let analysis = Analysis::new(mode, framing, input);
         Self {
             framing,
             mode,
             cues: Cues::new(&framing, cue),
-            estimators: Estimators::new(planner, grid),
+            estimators: Estimators::new(ffts, grid),
             follower: Follower::new(mode, &framing, grid),
-            sidechain: Sidechain::new(planner, mode, framing, sidechain),
+            sidechain: Sidechain::new(mode, framing, analysis.windows.clone(), sidechain),
             shaper: Shaper::new(grid),
             conductor: Conductor::default(),
-            choir: Choir::new(planner, mode, &analysis),
-            renderer: Renderer::new(planner, &framing, input.channels.len()),
+            planner: Planner::new(mode, &framing),
+            plan: Plan::new(&framing),
+            renderer: Renderer::new(&mut fft, mode, &analysis),
+            fft,
             analysis,
             neutral_s: 0.0,
             untouched_share: 0.0,
@@ -68,7 +73,7 @@ impl Shifter {
         self.follower.reset();
         self.sidechain.reset();
         self.conductor.reset(&cue);
-        self.choir.reset();
+        self.planner.reset();
         (self.neutral_s, self.untouched_share) = if self.is_neutral() { (EASING_S, 1.0) } else { (0.0, 0.0) };
         self.renderer.reset(self.untouched_share);
         self.played = 0;
@@ -107,9 +112,9 @@ impl Shifter {
 
     fn make_frame(&mut self, input: &Input, sidechain: &Input) {
         let settings = self.cues.current.settings;
-        self.analysis.advance(input);
+        self.analysis.advance(input, &mut self.fft);
         self.conductor.advance(&self.cues.current, self.analysis.pitch_hz(), self.framing.hop_s());
-        self.sidechain.advance(sidechain, &settings, &mut self.estimators);
+        self.sidechain.advance(sidechain, &settings, &mut self.estimators, &mut self.fft);
         self.settle();
         self.renderer.begin_frame(self.untouched_share);
 
@@ -122,7 +127,7 @@ impl Shifter {
             self.shaper.shape(&self.follower.envelope, &self.sidechain.follower.envelope, morph, contrast);
         }
         if self.analysis.silent || self.untouched_share == 1.0 {
-            self.choir.reset();
+            self.planner.reset();
             return;
         }
         let score = Score {
@@ -132,8 +137,8 @@ impl Shifter {
             target: self.shaper.target(&self.follower.envelope),
             wet_share: 1.0 - self.untouched_share,
         };
-        self.choir.sing(&self.analysis, &score, &mut self.renderer);
-        self.renderer.finish_frame(self.analysis.windows.current());
+        self.planner.plan(&self.analysis, &score, &mut self.plan);
+        self.renderer.render(&self.plan, &self.analysis, &mut self.fft);
     }
 
     fn is_neutral(&self) -> bool {
@@ -141,6 +146,7 @@ impl Shifter {
         self.mode != Mode::Resynth
             && self.conductor.in_unison()
             && (settings.formant_st, settings.contrast_percent, self.sidechain.presence) == (0.0, 100.0, 0.0)
+            && settings.breath_percent == 100.0
     }
 
     /// When nothing is asked for and the phases have eased back, fades to the input itself.
@@ -156,7 +162,7 @@ impl Shifter {
         *out = Snapshot::default();
         out.sidechain_active = self.sidechain.is_sounding(sidechain);
         let parts = &self.conductor.parts;
-        let warp = choir::warp_for(choir::leading(parts), &self.cues.current.settings, &self.analysis);
+        let warp = Warp::of(&self.cues.current.settings, parts[plan::leader(parts)].ratio(), &self.analysis);
         out.transition_unit_hz = warp.pitch_ratio * self.analysis.peak_spacing() * self.framing.bin_hz();
         if self.analysis.silent {
             return;

@@ -1,15 +1,20 @@
 //! The streaming face of the crate: blocks in, blocks out.
 
+mod display;
+mod mixer;
+mod pipeline;
+
 use std::ops::{Range, RangeInclusive};
 
+use crate::analysis::Frame;
 use crate::framing::Framing;
 use crate::input::{Input, MAX_CHUNK};
-use crate::math::fft::Planner;
+use crate::math::fft::Transforms;
 use crate::math::smooth_step;
-use crate::mixer::Mixer;
 use crate::performance::{Cue, Keyboard};
-use crate::shifter::Shifter;
 use crate::{ConfigError, Mode, NoteEvent, Settings, Snapshot};
+use mixer::Mixer;
+use pipeline::Pipeline;
 
 /// One mode fades into the next over this time. Their delays differ, so a longer fade would echo.
 const MODE_FADE_S: f32 = 0.02;
@@ -36,10 +41,11 @@ pub struct Engine {
     /// Samples of silence appended to the sidechain since it was last given any.
     sidechain_idle: usize,
     /// By mode.
-    shifters: Box<[Shifter]>,
+    pipelines: Box<[Pipeline]>,
     playing: Mode,
     handover: Option<Handover>,
     mode_fade: usize,
+    tail: usize,
     mixer: Mixer,
 }
 
@@ -47,7 +53,7 @@ impl Engine {
     /// The sample rates that the engine runs at.
     pub const SAMPLE_RATES_HZ: RangeInclusive<f32> = 8000.0..=384_000.0;
     /// The most channels in a stream.
-    pub const MAX_CHANNELS: usize = 8;
+    pub const MAX_CHANNELS: usize = crate::limits::MAX_CHANNELS;
 
     /// An engine at rest, with `settings` already in full effect.
     ///
@@ -56,15 +62,17 @@ impl Engine {
     pub fn new(sample_rate_hz: f32, channels: usize, settings: &Settings) -> Result<Self, ConfigError> {
         ConfigError::check(sample_rate_hz, channels)?;
         let cue = Cue { settings: settings.clamped(), keyboard: Keyboard::default() };
-        let span =
-            Mode::ALL.iter().map(|&mode| Framing::new(mode, sample_rate_hz).fft_size).max().unwrap_or(0);
+        let longest = |len: fn(&Framing) -> usize| {
+            Mode::ALL.iter().map(|&mode| len(&Framing::new(mode, sample_rate_hz))).max().unwrap_or(0)
+        };
+        let span = longest(Frame::span);
         let input = Input::new(sample_rate_hz, channels, span);
         let sidechain = Input::new(sample_rate_hz, SIDECHAIN_CHANNELS, span);
-        let mut planner = Planner::default();
+        let mut ffts = Transforms::default();
         let mut engine = Self {
-            shifters: Mode::ALL
+            pipelines: Mode::ALL
                 .iter()
-                .map(|&mode| Shifter::new(&mut planner, mode, cue, &input, &sidechain))
+                .map(|&mode| Pipeline::new(&mut ffts, mode, cue, &input, &sidechain))
                 .collect(),
             cue,
             input,
@@ -73,6 +81,7 @@ impl Engine {
             playing: settings.mode,
             handover: None,
             mode_fade: (MODE_FADE_S * sample_rate_hz) as usize,
+            tail: longest(|framing| Frame::span(framing) + framing.grain),
             mixer: Mixer::new(sample_rate_hz),
         };
         engine.mixer.set(&cue.settings);
@@ -101,22 +110,18 @@ impl Engine {
         self.sidechain_idle = usize::MAX;
         self.mixer.reset();
         (self.playing, self.handover) = (self.cue.settings.mode, None);
-        self.shifters[self.playing as usize].reset(self.cue);
+        self.pipelines[self.playing as usize].reset(self.cue);
     }
 
     /// How many samples the output lags the input. It depends on the sample rate and on the
     /// [`Mode`] last set, and on nothing else.
     pub fn latency_samples(&self) -> usize {
-        self.shifters[self.cue.settings.mode as usize].framing.latency()
+        self.pipelines[self.cue.settings.mode as usize].framing.latency()
     }
 
     /// How many samples after the input ends the output is silent in any mode, latency included.
     pub fn tail_samples(&self) -> usize {
-        self.shifters
-            .iter()
-            .map(|shifter| shifter.framing.fft_size + shifter.framing.grain)
-            .max()
-            .unwrap_or(0)
+        self.tail
     }
 
     /// Processes a block in place: one slice a channel, of any length.
@@ -157,25 +162,25 @@ impl Engine {
 
     /// Fills `out` from the latest frame. The engine does no work for a display until this is called.
     pub fn snapshot(&self, out: &mut Snapshot) {
-        self.shifters[self.playing as usize].snapshot(&self.sidechain, out);
+        self.pipelines[self.playing as usize].snapshot(&self.sidechain, out);
     }
 
     fn begin_handover(&mut self) {
         if self.handover.is_none() && self.playing != self.cue.settings.mode {
             let from = std::mem::replace(&mut self.playing, self.cue.settings.mode);
-            let shifter = &mut self.shifters[self.playing as usize];
-            shifter.reset(self.cue);
+            let pipeline = &mut self.pipelines[self.playing as usize];
+            pipeline.reset(self.cue);
             self.handover =
-                Some(Handover { from, elapsed: -((shifter.framing.grain + shifter.framing.hop) as isize) });
+                Some(Handover { from, elapsed: -((pipeline.framing.grain + pipeline.framing.hop) as isize) });
         }
     }
 
     /// How far the engine can go before a frame is due or a handover ends.
     fn samples_ready(&self) -> usize {
-        let ready = self.shifters[self.playing as usize].samples_ready().min(MAX_CHUNK);
+        let ready = self.pipelines[self.playing as usize].samples_ready().min(MAX_CHUNK);
         self.handover.map_or(ready, |Handover { from, elapsed }| {
             ready
-                .min(self.shifters[from as usize].samples_ready())
+                .min(self.pipelines[from as usize].samples_ready())
                 .min((self.mode_fade as isize - elapsed) as usize)
         })
     }
@@ -191,7 +196,8 @@ impl Engine {
 
     fn play(&self, channel: usize, out: &mut [f32]) {
         let len = out.len();
-        let sound = |mode: Mode| self.mixer.mix(self.shifters[mode as usize].play(&self.input, channel, len));
+        let sound =
+            |mode: Mode| self.mixer.mix(self.pipelines[mode as usize].play(&self.input, channel, len));
         for (out, sample) in out.iter_mut().zip(sound(self.playing)) {
             *out = sample;
         }
@@ -203,9 +209,9 @@ impl Engine {
     }
 
     fn advance(&mut self, len: usize) {
-        self.shifters[self.playing as usize].advance(len, &self.cue, &self.input, &self.sidechain);
+        self.pipelines[self.playing as usize].advance(len, &self.cue, &self.input, &self.sidechain);
         if let Some(Handover { from, elapsed }) = self.handover {
-            self.shifters[from as usize].advance(len, &self.cue, &self.input, &self.sidechain);
+            self.pipelines[from as usize].advance(len, &self.cue, &self.input, &self.sidechain);
             let elapsed = elapsed + len as isize;
             self.handover = (elapsed < self.mode_fade as isize).then_some(Handover { from, elapsed });
         }

@@ -1,0 +1,128 @@
+//! How like its own past the low band is, at every lag.
+//!
+//! The measure is a normalised correlation: 1 where the signal repeats exactly. Each turn adds one block of
+//! products, and the compared span is the sum of the last few.
+
+use crate::framing::{Framing, Schedule, Task};
+use crate::input::{LowBand, Ring};
+use crate::math::{POWER_FLOOR, smooth_step, vector, vectorised};
+
+/// The length compared at most lags: over a period of a low voice, and short enough for speech.
+const COMPARED_S: f32 = 0.022;
+/// The length compared at the longest: over a period of the lowest note.
+const LONG_COMPARED_S: f32 = 0.042;
+/// The lags over which the one grows into the other.
+const GROWING_LAGS_S: [f32; 2] = [0.016, 0.04];
+/// The span is compared with earlier ones, so it lies half a typical period after the frame's centre.
+const LEAD_S: f32 = 0.004;
+
+/// The products of one turn's samples with all earlier ones.
+#[derive(Clone)]
+struct Block {
+    len: usize,
+    /// From the longest lag down.
+    products: Box<[f32]>,
+}
+
+pub struct Correlation {
+    /// By lag.
+    pub similarity: Box<[f32]>,
+    /// Newest first.
+    blocks: Box<[Block]>,
+    /// How many of them make the short span.
+    recent: usize,
+    /// From the longest lag down, the weight of the other blocks.
+    older_weights: Box<[f32]>,
+    /// The running sum of the squared samples.
+    energy: Box<[f32]>,
+    /// How many of the low band's newest samples lie beyond the span.
+    skipped: usize,
+    /// The low band's samples in a turn, rounded up.
+    hop: usize,
+    /// The low band's position at the last call; `None` if the blocks are stale.
+    position: Option<u64>,
+}
+
+impl Correlation {
+    pub fn new(framing: &Framing, low_band: &LowBand, longest_lag: usize) -> Self {
+        let rate_hz = low_band.rate_hz;
+        let lags = (longest_lag + 1).next_multiple_of(vector::LAG_BLOCK);
+        let turns = Schedule::new(Task::Pitch, framing);
+        let [recent, all] = [COMPARED_S, LONG_COMPARED_S].map(|s| (s / turns.interval_s).round() as usize);
+        let hop = low_band.samples_in(turns.hops * framing.hop);
+        let [from_s, to_s] = GROWING_LAGS_S;
+        let older_weight = |lag: usize| smooth_step((lag as f32 / rate_hz - from_s) / (to_s - from_s));
+        let reach = ((0.5 * COMPARED_S + LEAD_S) * rate_hz) as usize;
+        Self {
+            similarity: vec![0.0; lags].into(),
+            blocks: vec![Block { len: 0, products: vec![0.0; lags].into() }; all].into(),
+            recent,
+            older_weights: (0..lags).rev().map(older_weight).collect(),
+            energy: vec![0.0; all * hop + lags].into(),
+            skipped: low_band.samples_since(framing.fall).saturating_sub(reach),
+            hop,
+            position: None,
+        }
+    }
+
+    pub fn reset(&mut self) {
+        self.position = None;
+    }
+
+    /// Takes in what has come since the last call; after a reset, the whole span.
+    pub fn advance(&mut self, low_band: &LowBand, channel: usize) {
+        let (due, len) = match self.position.replace(low_band.position) {
+            Some(last) => (1, (low_band.position.saturating_sub(last) as usize).min(self.hop)),
+            None => (self.blocks.len(), self.hop),
+        };
+        self.blocks.rotate_right(due);
+        for (age, block) in self.blocks[..due].iter_mut().enumerate() {
+            block.len = len;
+            multiply(&low_band.channels[channel], self.skipped + age * len, len, &mut block.products);
+        }
+        normalise(self, &low_band.channels[channel]);
+    }
+}
+
+vectorised! {
+    /// Sums the products of the `len` samples that end `age` samples ago with each earlier span.
+    fn multiply(ring: &Ring, age: usize, len: usize, products: &mut [f32]) {
+        let longest = products.len() - 1;
+        products.fill(0.0);
+        let signal = &ring.latest(longest + len + age)[..longest + len];
+        vector::correlate(&signal[longest..], signal, products);
+    }
+
+    fn normalise(this: &mut Correlation, ring: &Ring) {
+        let Correlation { similarity, blocks, older_weights, .. } = this;
+        let (recent, older) = blocks.split_at(this.recent);
+        let [recent_len, older_len] = [recent, older].map(|part| part.iter().map(|block| block.len).sum::<usize>());
+        let longest = similarity.len() - 1;
+        let span = longest + older_len + recent_len;
+        let energy = &mut this.energy[..=span];
+        energy[0] = 0.0;
+        energy[1..].iter_mut().zip(ring.latest(span + this.skipped)).for_each(|(energy, sample)| *energy = sample * sample);
+        let total = vector::accumulate(energy);
+
+        similarity.fill(0.0);
+        for block in older {
+            vector::add(similarity, &block.products);
+        }
+        similarity.iter_mut().zip(older_weights.iter()).for_each(|(sum, weight)| *sum *= weight);
+        for block in recent {
+            vector::add(similarity, &block.products);
+        }
+
+        // The running sum loses a quiet span that follows a loud one; the floor keeps it from passing as clear.
+        let floor = POWER_FLOOR + 1e-5 * total;
+        let (late_older, late_recent) =
+            (energy[longest + older_len] - energy[longest], total - energy[longest + older_len]);
+        let edges = energy.iter().zip(&energy[older_len..]).zip(&energy[older_len + recent_len..]);
+        for ((sum, weight), ((start, middle), end)) in similarity.iter_mut().zip(older_weights.iter()).zip(edges) {
+            let (early, late) = (end - middle + weight * (middle - start), late_recent + weight * late_older);
+            // Between the two kinds of mean, a swelling note is still clear and a sudden change is not.
+            *sum /= 0.5 * (early * late).abs().sqrt() + 0.25 * (early + late) + floor;
+        }
+        similarity.reverse();
+    }
+}

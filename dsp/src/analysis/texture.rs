@@ -1,0 +1,210 @@
+//! The share of each band that has a pitch, which is the share that a shift moves.
+//!
+//! In a voice, that is what repeats at the fundamental, and any steady tone beside it. In other sound it is
+//! the treble as far as that has peaks, and the bass as far as it holds notes.
+
+use super::persistence::Persistence;
+use super::repetition::Repetition;
+use super::steadiness::Steadiness;
+use super::{Frame, Fundamental, Outline};
+use crate::Mode;
+use crate::bands::{self, Bands};
+use crate::framing::{Framing, Schedule, Task, Window};
+use crate::math::{approach, fast, flushed, glide_share, ramp, vector, vectorised};
+
+/// From the steadiness of a band of noise to that of a tone.
+const STEADY: [f32; 2] = [0.55, 0.75];
+/// Over this range, a band comes to hold enough bins for one frame to tell tones from noise.
+const TREBLE_HZ: [f32; 2] = [1500.0, 3000.0];
+/// Narrow enough that a formant's slope is not taken for a tone.
+const FLATNESS_WIDTH_HZ: f32 = 500.0;
+/// From the log of the spectral flatness that noise seldom falls under to that of tones. Noise's mean is -0.58.
+const TONAL_LOG_FLATNESS: [f32; 2] = [-1.1, -1.8];
+/// A voice comes and goes in about this time.
+const GLIDE_S: f32 = 0.005;
+/// A tract that moves makes the harmonics differ from one period to the next, and a clean vowel seem to have
+/// this share of noise. From the second, all of it is believed.
+const SEEMING_NOISE: [f32; 2] = [0.02, 0.08];
+/// Noise seems by chance to have this share of pitch. From the second, all of it is believed.
+const SEEMING_PITCH: [f32; 2] = [0.2, 0.4];
+/// The window for which those two are given.
+const SHORT_WINDOW_S: f32 = 0.033;
+/// Over this range, a voice comes to stand clear of the notes that accompany it in a mix.
+const ACCOMPANIMENT_HZ: [f32; 2] = [400.0, 1000.0];
+/// Breath lasts, and the unevenness of a consonant or a leap does not. So at 1 kHz, a voice's noise is
+/// believed only after this time; the time falls with the square of the frequency.
+const BELIEF_S: f32 = 0.08;
+/// Over this range a pitch becomes a rate of pulses, which need not repeat in their wave to be heard as one.
+const PULSE_REGISTER_HZ: [f32; 2] = [85.0, 60.0];
+/// From noise's chance swing in loudness to that of separate pulses.
+const PULSED: [f32; 2] = [0.15, 0.35];
+/// From the swing of ordinary breath to that of breath whose pulses are heard as a pitch of their own.
+const PULSED_BREATH: [f32; 2] = [0.35, 0.45];
+/// The noise under a voice is clear of the fundamental's peak by this many times its reach.
+const FLOOR_CLEARANCE: f32 = 1.6;
+/// It fades out over this share of its band.
+pub const FLOOR_RAMP: f32 = 0.4;
+/// Between notes, the band under the voice closes over this time.
+const FLOOR_MEMORY_S: f32 = 0.3;
+
+pub struct Texture {
+    /// The share of the power that has a pitch.
+    pub pitched: Bands,
+    /// The input's power, summed over each band's bins.
+    pub power: Bands,
+    /// From 0 to 1: whether one voice sounds.
+    pub voicing: f32,
+    /// The share of a voice's noise that pulses at its fundamental.
+    pub pulsed: f32,
+    /// The frequency in bins below which there is only the noise under a voice.
+    pub floor_top: f32,
+    pub repetition: Repetition,
+    pub steadiness: Steadiness,
+    pub persistence: Persistence,
+    /// The share of a voice that is believed to be noise.
+    breath: Bands,
+    /// How far that may rise toward its reading in a hop.
+    belief_shares: Bands,
+    /// The share that is tones by its flatness.
+    peaky: Bands,
+    /// From 0 in the bass to 1 in the treble.
+    treble: Bands,
+    /// Whether a voice is likely to have other notes under it, which must not be taken for its breath.
+    accompanied: bool,
+    /// How far each band is free of those.
+    unaccompanied: Bands,
+    seeming_noise: [f32; 2],
+    seeming_pitch: [f32; 2],
+    floor_kept: f32,
+}
+
+impl Texture {
+    pub fn new(mode: Mode, framing: &Framing, shortest: &Window) -> Self {
+        let zeros = || bands::zeros(framing);
+        let by_hz = |value: &dyn Fn(f32) -> f32| {
+            (0..zeros().len()).map(|band| value(bands::centre(band) * framing.bin_hz())).collect()
+        };
+        let accompanied = mode == Mode::Music;
+        // A longer window sees more of a voice's movement, and less by chance.
+        let length = (shortest.analysis.len() as f32 / (SHORT_WINDOW_S * framing.sample_rate_hz)).max(1.0);
+        let turns = Schedule::new(Task::Periodicity, framing);
+        Self {
+            pitched: zeros(),
+            power: zeros(),
+            voicing: 0.0,
+            pulsed: 0.0,
+            floor_top: 0.0,
+            repetition: Repetition::new(framing, turns.interval_s),
+            steadiness: Steadiness::new(framing, turns.hops * framing.hop),
+            persistence: Persistence::new(
+                framing,
+                shortest,
+                Schedule::new(Task::Context, framing).interval_s,
+            ),
+            breath: zeros(),
+            belief_shares: by_hz(&|hz| glide_share(framing.hop_s(), BELIEF_S * (1000.0 / hz).powi(2))),
+            peaky: zeros(),
+            treble: by_hz(&|hz| ramp(hz, TREBLE_HZ)),
+            accompanied,
+            unaccompanied: by_hz(&|hz| {
+                if accompanied { ramp(hz, ACCOMPANIMENT_HZ) } else { 1.0 }
+            }),
+            seeming_noise: SEEMING_NOISE.map(|share| share * length * length),
+            seeming_pitch: SEEMING_PITCH.map(|share| share / length),
+            floor_kept: 1.0 - glide_share(framing.hop_s(), FLOOR_MEMORY_S),
+        }
+    }
+
+    pub fn reset(&mut self) {
+        self.repetition.reset();
+        self.steadiness.reset();
+        self.persistence.reset();
+        self.peaky.fill(0.0);
+        self.breath.copy_from_slice(&self.belief_shares);
+        (self.voicing, self.floor_top) = (0.0, 0.0);
+    }
+
+    /// The frequency in bins at which that floor has half faded into the voice.
+    pub fn floor_edge(&self) -> f32 {
+        (1.0 - 0.5 * FLOOR_RAMP) * self.floor_top
+    }
+
+    /// Sums the frame's power into bands.
+    pub fn observe(&mut self, frame: &Frame) {
+        sum_bands(&frame.power, &mut self.power);
+    }
+
+    /// Reads how far the treble holds tones. It matters only outside a voice.
+    pub fn measure_peaks(&mut self, frame: &Frame) {
+        measure_peakiness(frame, &mut self.peaky);
+    }
+
+    /// Brings the shares up to date with the latest readings.
+    pub fn follow(&mut self, outline: &Outline) {
+        let (framing, window, voice) = (&outline.frame.framing, outline.windows.current(), outline.voice());
+        let trust = fast::max(self.persistence.notes, outline.pitch.certainty());
+        self.voicing = approach(self.voicing, trust * f32::from(voice.is_some()), framing.hop_s() / GLIDE_S);
+        self.floor_top = match voice.filter(|_| !self.accompanied) {
+            Some(voice) => (voice.spacing - FLOOR_CLEARANCE * window.lobe_bins).max(0.0),
+            None if outline.is_solo() => flushed(self.floor_top * self.floor_kept),
+            None => 0.0,
+        };
+        let swing = fast::hypot(self.repetition.pulsation.re, self.repetition.pulsation.im);
+        self.pulsed = self.voicing * ramp(swing, PULSED_BREATH);
+        match outline.fundamental {
+            Some(Fundamental { spacing, .. }) => {
+                let pulsed = ramp(spacing * framing.bin_hz(), PULSE_REGISTER_HZ) * ramp(swing, PULSED);
+                believe(&self.repetition.share, pulsed, &self.belief_shares, &mut self.breath);
+            }
+            None => self.breath.copy_from_slice(&self.belief_shares),
+        }
+        combine(self);
+    }
+}
+
+/// The log of the geometric over the arithmetic mean of `power`: 0 is flat.
+#[inline(always)]
+pub fn log_flatness(power: &[f32], level: &[f32]) -> f32 {
+    let count = power.len() as f32;
+    2.0 * vector::sum(level) / count - fast::ln(vector::sum(power) / count)
+}
+
+vectorised! {
+    fn sum_bands(by_bin: &[f32], sums: &mut [f32]) {
+        for (sum, bins) in sums.iter_mut().zip(by_bin.as_chunks::<{ bands::WIDTH }>().0) {
+            *sum = vector::total(*bins);
+        }
+    }
+
+    fn measure_peakiness(frame: &Frame, peaky: &mut [f32]) {
+        let group = (FLATNESS_WIDTH_HZ / frame.framing.bin_hz()) as usize / bands::WIDTH;
+        let width = group * bands::WIDTH;
+        for ((peaky, power), level) in peaky.chunks_mut(group).zip(frame.power.chunks(width)).zip(frame.level.chunks(width)) {
+            peaky.fill(ramp(log_flatness(power, level), TONAL_LOG_FLATNESS));
+        }
+    }
+
+    /// Lets `breath` fall to what neither repeats nor is `pulsed`, or rise toward it by `shares`.
+    fn believe(repeating: &[f32], pulsed: f32, shares: &[f32], breath: &mut [f32]) {
+        for ((breath, repeating), share) in breath.iter_mut().zip(repeating).zip(shares) {
+            let read = (1.0 - repeating) * (1.0 - pulsed);
+            *breath = fast::min(read, *breath + share * (read - *breath));
+        }
+    }
+
+    fn combine(this: &mut Texture) {
+        let (len, notes) = (this.pitched.len(), this.persistence.notes);
+        let voicing = this.voicing;
+        let (pitched, treble, peaky, breath) = (&mut this.pitched[..len], &this.treble[..len], &this.peaky[..len], &this.breath[..len]);
+        let (repeating, steadiness) = (&this.repetition.share[..len], &this.steadiness.by_band[..len]);
+        let (seeming_noise, seeming_pitch, unaccompanied) = (this.seeming_noise, this.seeming_pitch, &this.unaccompanied[..len]);
+        for band in 0..len {
+            let tones = notes + treble[band] * (peaky[band] - notes);
+            let elsewhere = (1.0 - tones) * (1.0 - notes * repeating[band]);
+            let in_voice = voicing * unaccompanied[band];
+            let noise = (elsewhere + in_voice * (breath[band] - elsewhere)) * (1.0 - ramp(steadiness[band], STEADY));
+            let share = 1.0 - noise * ramp(noise, seeming_noise);
+            pitched[band] = share * ramp(share, seeming_pitch);
+        }
+    }
+}

@@ -1,0 +1,69 @@
+//! Where in the stereo field a layer sounds.
+
+use std::f32::consts::{FRAC_PI_4, SQRT_2};
+use std::ops::Range;
+
+use crate::analysis::{Analysis, Frame, Fundamental};
+use crate::limits::{ByChannel, MAX_CHANNELS};
+use crate::math::{POWER_FLOOR, fast, vector};
+
+/// Constant power, and `gain` on both sides in the middle. Only stereo has a field to pan in.
+pub fn panned(gain: f32, pan: f32, channels: usize) -> ByChannel {
+    let mut gains = [gain; MAX_CHANNELS];
+    if channels == 2 && pan != 0.0 {
+        let (right, left) = (FRAC_PI_4 * (1.0 + pan)).sin_cos();
+        (gains[0], gains[1]) = (gain * SQRT_2 * left, gain * SQRT_2 * right);
+    }
+    gains
+}
+
+pub fn product(a: ByChannel, b: ByChannel) -> ByChannel {
+    std::array::from_fn(|channel| a[channel] * b[channel])
+}
+
+/// What a channel that is late against the lead needs, to get the plan of its own moment.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub struct Lag {
+    /// The share by which every frequency of a voice was higher then.
+    pub higher: f32,
+    /// The angle that a region had still to turn, for each bin that it is moved by.
+    pub radians_per_offset: f32,
+}
+
+/// `remapped` is the lead's fundamental, if the regions lie on its harmonics.
+pub fn lags(analysis: &Analysis, remapped: Option<Fundamental>) -> [Lag; MAX_CHANNELS] {
+    /// More than a quick slide covers in the longest delay.
+    const MAX_CHANGE: f32 = 0.08;
+    let framing = &analysis.frame.framing;
+    let glide = remapped.map_or(0.0, |voice| voice.glide / voice.spacing);
+    analysis.channels.delays.map(|delay| {
+        let higher = fast::clamp(-glide * delay / framing.hop as f32, -MAX_CHANGE, MAX_CHANGE);
+        Lag { higher, radians_per_offset: framing.radians_per_bin(delay) * (1.0 + 0.5 * higher) }
+    })
+}
+
+/// How the input lies across its channels, so that generated sound can be put in the same place.
+pub struct Image {
+    /// Each channel's amplitude against the mean.
+    pub balance: ByChannel,
+    /// Each channel's correlation with the first.
+    pub likeness: ByChannel,
+}
+
+impl Image {
+    pub fn of(frame: &Frame, bins: Range<usize>) -> Self {
+        let mean = (vector::sum(&frame.power[bins.clone()]) + POWER_FLOOR).sqrt();
+        let (mut image, mut first) =
+            (Self { balance: ByChannel::default(), likeness: [1.0; MAX_CHANNELS] }, 0.0);
+        for (index, channel) in frame.now.iter().enumerate() {
+            let energy = channel.dot(channel, bins.clone());
+            let amplitude = (energy + POWER_FLOOR).sqrt();
+            image.balance[index] = energy.sqrt() / mean;
+            match index {
+                0 => first = amplitude,
+                _ => image.likeness[index] = channel.dot(&frame.now[0], bins.clone()) / (amplitude * first),
+            }
+        }
+        image
+    }
+}

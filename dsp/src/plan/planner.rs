@@ -1,0 +1,174 @@
+//! Plans every voice of a frame from one analysis, and then what they share.
+
+use super::aperiodic::Aperiodic;
+use super::glottis::Glottis;
+use super::loudness::Loudness;
+use super::placement::{self, Image};
+use super::shares::Shares;
+use super::voice::{Technique, VoicePlanner};
+use super::{Plan, Scene, Warp, resynth};
+use crate::analysis::{Analysis, Peaks};
+use crate::envelope::Envelope;
+use crate::framing::Framing;
+use crate::limits::{ByChannel, VOICES};
+use crate::math::vector;
+use crate::performance::Part;
+use crate::{Mode, Settings};
+
+/// Air takes its level from the input above this share of the band: the top octave.
+const AIR_SOURCE_SHARE: f32 = 0.5;
+
+/// Bystanders have no part in a voice's loudness, so nothing else keeps their log gain under this (17 dB).
+const MAX_BYSTANDER_LEVEL: f32 = 2.0;
+
+/// What a frame is asked to do.
+pub struct Score<'a> {
+    pub settings: &'a Settings,
+    pub parts: &'a [Part],
+    pub envelope: &'a Envelope,
+    pub target: &'a Envelope,
+    /// The share of the output that is processed at all.
+    pub wet_share: f32,
+}
+
+pub struct Planner {
+    mode: Mode,
+    voices: [VoicePlanner; VOICES],
+    aperiodic: Aperiodic,
+    peaks: Peaks,
+    glottis: Glottis,
+    loudness: Loudness,
+    /// Each voice's in turn.
+    shares: Shares,
+}
+
+impl Planner {
+    pub fn new(mode: Mode, framing: &Framing) -> Self {
+        Self {
+            mode,
+            voices: std::array::from_fn(|_| VoicePlanner::new(framing)),
+            aperiodic: Aperiodic::new(framing),
+            peaks: Peaks::new(framing.bins()),
+            glottis: Glottis::default(),
+            loudness: Loudness::new(framing),
+            shares: Shares::new(framing),
+        }
+    }
+
+    /// Brings every phase back to the input's.
+    pub fn reset(&mut self) {
+        self.voices.iter_mut().for_each(VoicePlanner::reset);
+        self.aperiodic.reset();
+        self.glottis = Glottis::default();
+    }
+
+    pub fn plan(&mut self, analysis: &Analysis, score: &Score, plan: &mut Plan) {
+        let (settings, texture) = (score.settings, &analysis.texture);
+        let technique = Technique::choose(self.mode, settings, analysis);
+        let leader = leader(score.parts);
+        let lead = Warp::of(settings, score.parts[leader].ratio(), analysis);
+        plan.clear(analysis);
+        self.aperiodic.clear();
+        self.shares.divide(texture, &lead, technique);
+        match technique {
+            Technique::Peaks => {
+                let alone = score.parts.iter().filter(|part| part.gain > 0.0).count() == 1;
+                self.peaks
+                    .find(&analysis.frame, if alone { self.shares.source_top(&lead) } else { f32::MAX });
+            }
+            Technique::Harmonics(_) => plan.split.extract_bystanders(analysis, self.shares.parted),
+            Technique::Resynth(_) => {}
+        }
+        let remapped =
+            if let Technique::Harmonics(fundamental) = technique { Some(fundamental) } else { None };
+        if self.shares.parted > 0.0 && analysis.is_solo() {
+            plan.lags = placement::lags(analysis, remapped);
+        }
+        self.glottis.follow(analysis, remapped, score.envelope);
+        self.loudness.observe(analysis);
+        let Score { envelope, target, .. } = *score;
+        let scene = Scene { analysis, peaks: &self.peaks.all, glottis: &self.glottis, envelope, target };
+        let (breath, air) =
+            (1.0 + texture.voicing * (settings.breath_percent / 100.0 - 1.0), settings.air_percent / 100.0);
+        match technique {
+            Technique::Resynth(fundamental) => {
+                let top = resynth::top(&scene, fundamental, &lead);
+                plan.noise.plan(&scene, &lead, top, top / lead.envelope_ratio..scene.top_of_sound(), |_| 1.0);
+            }
+            _ => {
+                plan.split.set_breath(analysis, breath);
+                plan_air(&scene, technique, &lead, &self.shares, air, plan);
+            }
+        }
+        let noise_loudness = self.loudness.of_noise(&plan.noise);
+
+        let mut noise_power = ByChannel::default();
+        // The leader's shares are at hand, so it goes first.
+        for index in (leader..VOICES).chain(0..leader) {
+            let (voice, part, out) = (&mut self.voices[index], &score.parts[index], &mut plan.voices[index]);
+            if part.gain == 0.0 {
+                voice.reset();
+                continue;
+            }
+            let warp = if index == leader { lead } else { Warp::of(settings, part.ratio(), analysis) };
+            if index != leader {
+                self.shares.divide(texture, &warp, technique);
+            }
+            voice.plan(&scene, technique, &warp, &self.shares, !plan.split.bystanders.is_empty(), out);
+            let regions = &mut out.pitched.regions;
+            regions.apply_air(scene.top_of_sound(), warp.pitch_ratio, air);
+            let planned = match technique {
+                Technique::Resynth(_) => {
+                    self.loudness.of_tones(regions, &warp, analysis.windows.current().sine_energy)
+                }
+                _ => self.loudness.of_regions(regions, &warp),
+            };
+            let make_up =
+                voice.leveller.gain(self.loudness.of_input(&warp, &self.shares), planned + noise_loudness);
+            let gains = placement::panned(score.wet_share * part.gain, part.pan, analysis.frame.now.len());
+            self.aperiodic.add_voice(&self.shares, part.gain, &gains, make_up);
+            out.pitched.gains = gains.map(|gain| gain * make_up);
+            out.bystanders.limit_level(MAX_BYSTANDER_LEVEL - make_up.ln());
+            vector::add(&mut noise_power, &placement::product(out.pitched.gains, out.pitched.gains));
+        }
+
+        self.aperiodic.plan(&scene, &self.loudness, &lead, [breath, air], plan);
+        place_generated(analysis, technique, noise_power.map(|power| breath * power.sqrt()), plan);
+        plan.offset_gain = score.wet_share * score.parts.iter().map(|part| part.gain).sum::<f32>().min(1.0);
+    }
+}
+
+/// Refills with noise what a move downward leaves empty, as far as the aperiodic part does not.
+fn plan_air(scene: &Scene, technique: Technique, lead: &Warp, shares: &Shares, air: f32, plan: &mut Plan) {
+    let (top, ratio) = (scene.top_of_sound(), lead.envelope_ratio);
+    let filled =
+        top * if matches!(technique, Technique::Peaks) { lead.pitch_ratio.min(ratio) } else { ratio };
+    let low = if shares.top * ratio > filled { filled } else { top * ratio };
+    // Noise spreads over the whole grain, so it would run ahead of an attack.
+    let attack_ahead = scene.analysis.attacks.current().is_some_and(|attack| attack.ahead);
+    if low < top && air > 0.0 && !attack_ahead {
+        let missing = |bin: f32| if bin > top * ratio { air } else { air * shares.at(bin / ratio).sqrt() };
+        plan.noise.plan(scene, lead, low, AIR_SOURCE_SHARE * top..top, missing);
+    }
+}
+
+/// Puts noise and Resynth's harmonics where the input is. `noise_gains` are those of all the voices.
+fn place_generated(analysis: &Analysis, technique: Technique, noise_gains: ByChannel, plan: &mut Plan) {
+    if !plan.noise.band.is_empty() {
+        let image = Image::of(&analysis.frame, plan.noise.source.clone());
+        plan.noise.gains = placement::product(noise_gains, image.balance);
+        plan.noise.likeness = image.likeness;
+    }
+    if let Technique::Resynth(Some(_)) = technique {
+        let balance = Image::of(&analysis.frame, 0..analysis.frame.power.len()).balance;
+        for voice in &mut plan.voices {
+            voice.pitched.gains = placement::product(voice.pitched.gains, balance);
+        }
+    }
+}
+
+/// The index of the loudest part; of the first of several as loud.
+pub fn leader(parts: &[Part]) -> usize {
+    (0..parts.len())
+        .fold(0, |leader, index| if parts[index].gain > parts[leader].gain { index } else { leader })
+}

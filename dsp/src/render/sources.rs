@@ -1,0 +1,126 @@
+//! Takes a frame apart, as its plan says, into the spectra that regions are copied from.
+//!
+//! Within the grain, the sound one period earlier is the frame itself, delayed and less weighted. So taking
+//! its prediction away is a filter, the same for every channel, and needs no transform.
+
+use std::f32::consts::TAU;
+
+use num_complex::Complex32;
+
+use crate::analysis::{Analysis, FLOOR_RAMP, bystander_bins};
+use crate::framing::Framing;
+use crate::math::vector::{LANES, lanes};
+use crate::math::{fast, smooth_step, vectorised};
+use crate::plan::{Comb, Split};
+use crate::spectrum::{MARGIN, Spectrum};
+
+/// Each has a spectrum for every channel.
+pub struct Sources {
+    /// The aperiodic part, and once that is rendered, the pitched part if it is not simply the frame.
+    pub filtered: Box<[Spectrum]>,
+    pub bystanders: Box<[Spectrum]>,
+    is_frame: bool,
+    /// By bin, the response of a filter.
+    response: Spectrum,
+}
+
+impl Sources {
+    pub fn new(framing: &Framing, channels: usize) -> Self {
+        let spectra = |bins: usize| vec![Spectrum::new(bins); channels].into();
+        Self {
+            filtered: spectra(framing.bins()),
+            bystanders: spectra(bystander_bins(framing)),
+            is_frame: true,
+            response: Spectrum::new(framing.bins()),
+        }
+    }
+
+    pub fn pitched<'a>(&'a self, analysis: &'a Analysis) -> &'a [Spectrum] {
+        if self.is_frame { &analysis.frame.now } else { &self.filtered }
+    }
+
+    /// Makes the pitched part and the bystanders.
+    pub fn split_pitched(&mut self, analysis: &Analysis, split: &Split) {
+        let frame = &analysis.frame;
+        self.is_frame = split.bystanders.is_empty() && !split.breathing;
+        if split.breathing {
+            draw(&split.pitched, split.spacing, &mut self.response);
+        }
+        if self.is_frame {
+            return;
+        }
+        for (((pitched, own), now), rest) in
+            self.filtered.iter_mut().zip(&mut self.bystanders).zip(&frame.now).zip(&analysis.rests)
+        {
+            if split.breathing {
+                filter(now, &self.response, 1.0, pitched);
+            } else {
+                pitched.copy_from(now);
+            }
+            own.clear();
+            for bystander in &split.bystanders {
+                for bin in bystander.bins.clone() {
+                    own.set(bin, bystander.recovery * rest.at(bin));
+                    pitched.set(bin, pitched.at(bin) - own.at(bin));
+                }
+            }
+            pitched.mirror();
+        }
+    }
+
+    /// Makes the aperiodic part, times `gains`, in `out` or else in [`Self::filtered`].
+    pub fn split_aperiodic(
+        &mut self,
+        analysis: &Analysis,
+        split: &Split,
+        gains: &[f32],
+        out: Option<&mut [Spectrum]>,
+    ) {
+        let response = &mut self.response;
+        draw(&split.aperiodic, split.spacing, response);
+        for bin in 0..(split.floor_top.ceil() as usize).min(response.bins()) {
+            let share = smooth_step((split.floor_top - bin as f32) / (FLOOR_RAMP * split.floor_top));
+            response.set(bin, response.at(bin) + share * (split.floor_gain - response.at(bin)));
+        }
+        for bystander in &split.bystanders {
+            bystander
+                .bins
+                .clone()
+                .for_each(|bin| response.set(bin, (1.0 - bystander.certainty) * response.at(bin)));
+        }
+        // What lies at 0 Hz folds onto itself on the way back.
+        response.set(0, 0.5 * response.at(0));
+        for ((out, now), &gain) in
+            out.unwrap_or(&mut self.filtered).iter_mut().zip(&analysis.frame.now).zip(gains)
+        {
+            filter(now, response, gain, out);
+        }
+    }
+}
+
+vectorised! {
+    /// The response of `comb` for a fundamental of `spacing` bins.
+    fn draw(comb: &Comb, spacing: f32, response: &mut Spectrum) {
+        let per_bin = -TAU / spacing;
+        let (within_im, within_re) = (lanes(|i| fast::sin_cos(per_bin * i as f32).0), lanes(|i| fast::sin_cos(per_bin * i as f32).1));
+        let (step, mut delay) = (Complex32::cis(per_bin * LANES as f32), Complex32::ONE);
+        let last = comb.own.len() - 1;
+        for band in 0..response.bins().div_ceil(LANES) {
+            let within = band.min(last);
+            let (own, earlier) = (comb.own[within], delay * Complex32::new(comb.earlier[0][within], comb.earlier[1][within]));
+            let re = lanes(|i| own + earlier.re * within_re[i] - earlier.im * within_im[i]);
+            response.set_lanes(MARGIN + band * LANES, [re, lanes(|i| earlier.re * within_im[i] + earlier.im * within_re[i])]);
+            delay *= step;
+        }
+    }
+
+    fn filter(source: &Spectrum, response: &Spectrum, gain: f32, out: &mut Spectrum) {
+        let len = out.re.len();
+        let (re, im, by_re, by_im) = (&source.re[..len], &source.im[..len], &response.re[..len], &response.im[..len]);
+        let (out_re, out_im) = (&mut out.re[..len], &mut out.im[..len]);
+        for bin in 0..len {
+            out_re[bin] = gain * (re[bin] * by_re[bin] - im[bin] * by_im[bin]);
+            out_im[bin] = gain * (re[bin] * by_im[bin] + im[bin] * by_re[bin]);
+        }
+    }
+}
