@@ -3,24 +3,31 @@
 
 use nice_plug::plugin::ParamValue;
 use nice_plug::prelude::PluginState;
-use timbrel_dsp::Control;
+use timbrel_dsp::{Control, Settings};
 
-/// Keeps what this release understands of a state, since nice-plug loads values unchecked.
+/// Gives every control a value that this release understands, since nice-plug loads values unchecked and
+/// leaves alone those that a state lacks.
 ///
-/// A number is brought into its range. A parameter or choice that only a later release has is dropped,
-/// which leaves that control as it was.
+/// A number is brought into its range. A control that the state lacks, or sets to a choice that only a later
+/// release has, takes its default, so a project opens the same in any instance.
 pub fn make_safe(state: &mut PluginState) {
-    state.params.retain(|id, value| {
-        let Some(control) = Control::ALL.iter().find(|control| control.id() == id) else { return false };
-        match value {
-            ParamValue::F32(number) => {
-                let (min, max) = control.range().into_inner();
-                *number = number.clamp(min, max);
-                !number.is_nan()
+    let mut saved = std::mem::take(&mut state.params);
+    for &control in Control::ALL {
+        let (range, default) = (control.range(), control.get(&Settings::default()));
+        let value = match (saved.remove(control.id()), control) {
+            (Some(ParamValue::Bool(on)), Control::Bypass) => ParamValue::Bool(on),
+            (_, Control::Bypass) => ParamValue::Bool(default > 0.0),
+            (saved, _) if control.choices().is_empty() => ParamValue::F32(match saved {
+                Some(ParamValue::F32(number)) if !number.is_nan() => {
+                    number.clamp(*range.start(), *range.end())
+                }
+                _ => default,
+            }),
+            (Some(ParamValue::I32(position)), _) if range.contains(&(position as f32)) => {
+                ParamValue::I32(position)
             }
-            ParamValue::I32(position) => control.range().contains(&(*position as f32)),
-            ParamValue::Bool(_) => true,
-            ParamValue::String(_) => false,
-        }
-    });
+            _ => ParamValue::I32(default as i32),
+        };
+        state.params.insert(control.id().to_owned(), value);
+    }
 }

@@ -97,6 +97,18 @@ fn a_later_releases_state_is_read_as_far_as_it_is_understood() {
     let later = r#"{"version":"9.0.0","extra":1,"fields":{"theme":"light"},"params":{"wobble":{"f32":3},
         "formant":{"f32":-1},"transpose":{"f32":48},"estimator":{"i32":17},"mix":{"string":"half"}}}"#;
     plugin.load_state(&framed(later)).unwrap();
-    let expected = ITS_VALUES.replace("-3.25 st, +2.5 st", "+24 st, -1 st");
-    assert!(values(&mut plugin).starts_with(&expected), "{}", values(&mut plugin));
+    assert_eq!(
+        values(&mut plugin),
+        values(&mut crate::plugin(&[(Control::Transpose, 24.0), (Control::Formant, -1.0)]))
+    );
+}
+
+#[test]
+fn controls_that_a_state_lacks_take_their_defaults_even_if_they_had_been_moved() {
+    let moved: Vec<_> = Control::ALL.iter().map(|&control| (control, *control.range().end())).collect();
+    let mut used = plugin(&moved);
+    assert_eq!(used.text(Control::Breath).unwrap(), "200 %");
+    used.load_state(&framed(FIRST_RELEASE)).unwrap();
+    assert_eq!(used.text(Control::Breath).unwrap(), "100 %");
+    assert_eq!(values(&mut used), values(&mut opened(FIRST_RELEASE)));
 }
