@@ -14,11 +14,13 @@ from scipy import signal
 
 import contenders
 from measures import MUSIC_SUITES, VOICE_SUITES, Material
+from textures import TEXTURE_SUITES
 
 HERE = Path(__file__).parent
-SUITES = VOICE_SUITES | MUSIC_SUITES
-SYNTHETIC_SUITES = ["vowels", "tones", "attacks"]
-HIGHER_IS_BETTER = {"voice_purity_db", "pulse_shape", "round_trip_pesq", "chord_purity_db"}
+SUITES = VOICE_SUITES | TEXTURE_SUITES | MUSIC_SUITES
+# The option that names the recordings without which a suite has nothing to measure.
+NEEDS = {"voices": "clips", "music": "clips", "unity": "clips", "nudge": "takes"}
+HIGHER_IS_BETTER = {"voice_purity_db", "pulse_shape", "round_trip_pesq", "chord_purity_db", "bleed_purity_db"}
 
 
 def score(shifter: contenders.Shifter, suites: list[str], material: Material, cases: bool) -> dict[str, float]:
@@ -68,20 +70,24 @@ def main() -> int:
     product.add_argument("--vst3", help="the VST3 bundle, run in a JUCE host")
     parser.add_argument("--set", action="append", default=[], metavar="NAME=TEXT", help="a parameter, with --vst3")
     parser.add_argument("--peers", nargs="*", choices=contenders.PEERS, default=[], help="score these as well")
-    parser.add_argument("--suites", nargs="*", choices=SUITES, help="default: all with --clips, else the synthetic ones")
+    parser.add_argument("--suites", nargs="*", choices=SUITES, help="default: all for which there is material")
     parser.add_argument("--speed", action="store_true", help="time --cli beside the streaming peers instead")
     parser.add_argument("--targets", help="a section of targets.json; exit 1 where the product falls short of it")
     parser.add_argument("--targets-file", type=Path, default=HERE / "targets.json")
     parser.add_argument("--clips", type=Path, help="a folder of recordings named KIND-*.flac")
+    parser.add_argument("--takes", type=Path, help="the same, for the real parts of breath, rasp and nudge")
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--cases", action="store_true", help="print every case's value too")
     options = parser.parse_args()
     if options.targets and not (options.cli or options.vst3):
         parser.error("--targets needs --cli or --vst3")
-    options.suites = options.suites or (list(SUITES) if options.clips else SYNTHETIC_SUITES)
-    if not options.clips and (options.speed or set(options.suites) - set(SYNTHETIC_SUITES)):
-        parser.error("that needs recordings; give their folder with --clips")
-    material = Material(options.clips, options.seed)
+    lacking = {suite: option for suite, option in NEEDS.items() if not getattr(options, option)}
+    options.suites = options.suites or [suite for suite in SUITES if suite not in lacking]
+    for suite in lacking.keys() & set(options.suites):
+        parser.error(f"{suite} needs recordings; give their folder with --{lacking[suite]}")
+    if options.speed and not options.clips:
+        parser.error("--speed needs recordings; give their folder with --clips")
+    material = Material(options.clips, options.takes, options.seed)
 
     columns = {}
     if options.speed:
@@ -97,7 +103,7 @@ def main() -> int:
             shifter = contenders.vst3(options.vst3, dict(setting.split("=", 1) for setting in options.set))
             columns["timbrel"] = score(shifter, options.suites, material, options.cases)
         for name in options.peers:
-            suites = [s for s in options.suites if s in VOICE_SUITES or name not in contenders.VOICE_ONLY]
+            suites = [s for s in options.suites if s not in MUSIC_SUITES or name not in contenders.VOICE_ONLY]
             columns[name] = score(contenders.peer(name), suites, material, options.cases)
 
     if options.targets:
