@@ -102,7 +102,8 @@ impl Analysis {
         let (outline, texture, context_due) =
             (&mut self.outline, &mut self.texture, self.context_turns.tick());
         texture.observe(&outline.frame);
-        if outline.voice().is_none() && (context_due || was_voice || was_silent) {
+        let voice_ended = was_voice && outline.voice().is_none();
+        if voice_ended || was_silent || (context_due && texture.voicing < 1.0) {
             texture.measure_peaks(&outline.frame);
         }
         if context_due {

@@ -16,6 +16,8 @@ use crate::math::{approach, fast, flushed, glide_share, ramp, vector, vectorised
 const STEADY: [f32; 2] = [0.55, 0.75];
 /// Over this range, a band comes to hold enough bins for one frame to tell tones from noise.
 const TREBLE_HZ: [f32; 2] = [1500.0, 3000.0];
+/// The upper partials of a choir or an orchestra are as flat as noise, and carry its key up to this range.
+const MIX_TREBLE_HZ: [f32; 2] = [4000.0, 8000.0];
 /// Narrow enough that a formant's slope is not taken for a tone.
 const FLATNESS_WIDTH_HZ: f32 = 500.0;
 /// From the log of the spectral flatness that noise seldom falls under to that of tones. Noise's mean is -0.58.
@@ -33,7 +35,7 @@ const SHORT_WINDOW_S: f32 = 0.033;
 const ACCOMPANIMENT_HZ: [f32; 2] = [400.0, 1000.0];
 /// Breath lasts, and the unevenness of a consonant or a leap does not. So at 1 kHz, a voice's noise is
 /// believed only after this time; the time falls with the square of the frequency.
-const BELIEF_S: f32 = 0.08;
+const BELIEF_S: f32 = 0.1;
 /// Over this range a pitch becomes a rate of pulses, which need not repeat in their wave to be heard as one.
 const PULSE_REGISTER_HZ: [f32; 2] = [85.0, 60.0];
 /// From noise's chance swing in loudness to that of separate pulses.
@@ -69,6 +71,8 @@ pub struct Texture {
     peaky: Bands,
     /// From 0 in the bass to 1 in the treble.
     treble: Bands,
+    /// The same, for more than one voice.
+    mix_treble: Bands,
     /// Whether a voice is likely to have other notes under it, which must not be taken for its breath.
     accompanied: bool,
     /// How far each band is free of those.
@@ -105,6 +109,7 @@ impl Texture {
             belief_shares: by_hz(&|hz| glide_share(framing.hop_s(), BELIEF_S * (1000.0 / hz).powi(2))),
             peaky: zeros(),
             treble: by_hz(&|hz| ramp(hz, TREBLE_HZ)),
+            mix_treble: by_hz(&|hz| ramp(hz, MIX_TREBLE_HZ)),
             accompanied,
             unaccompanied: by_hz(&|hz| {
                 if accompanied { ramp(hz, ACCOMPANIMENT_HZ) } else { 1.0 }
@@ -158,7 +163,7 @@ impl Texture {
             }
             None => self.breath.copy_from_slice(&self.belief_shares),
         }
-        combine(self);
+        combine(self, outline.is_solo() && !self.accompanied);
     }
 }
 
@@ -192,14 +197,15 @@ vectorised! {
         }
     }
 
-    fn combine(this: &mut Texture) {
+    fn combine(this: &mut Texture, alone: bool) {
         let (len, notes) = (this.pitched.len(), this.persistence.notes);
         let voicing = this.voicing;
         let (pitched, treble, peaky, breath) = (&mut this.pitched[..len], &this.treble[..len], &this.peaky[..len], &this.breath[..len]);
         let (repeating, steadiness) = (&this.repetition.share[..len], &this.steadiness.by_band[..len]);
         let (seeming_noise, seeming_pitch, unaccompanied) = (this.seeming_noise, this.seeming_pitch, &this.unaccompanied[..len]);
+        let above_notes = if alone { treble } else { &this.mix_treble[..len] };
         for band in 0..len {
-            let tones = notes + treble[band] * (peaky[band] - notes);
+            let tones = fast::min(notes * (1.0 - above_notes[band]) + treble[band] * peaky[band], 1.0);
             let elsewhere = (1.0 - tones) * (1.0 - notes * repeating[band]);
             let in_voice = voicing * unaccompanied[band];
             let noise = (elsewhere + in_voice * (breath[band] - elsewhere)) * (1.0 - ramp(steadiness[band], STEADY));

@@ -7,7 +7,7 @@ use super::{Framing, samples};
 use crate::Mode;
 
 /// A Hann window needs about this many periods to part the harmonics.
-const PERIODS_PER_WINDOW: f32 = 4.3;
+const PERIODS_PER_WINDOW: f32 = 4.4;
 /// Enough lengths that a step from one to the next is not heard.
 const WINDOW_LENGTHS: usize = 6;
 
