@@ -157,7 +157,7 @@ fn plan(args: &ShiftArgs) -> Result<Vec<Job>> {
 }
 
 fn container_for(output: &Path, asked: Option<Container>) -> Result<Container> {
-    let extension = output.extension().unwrap_or_default().to_string_lossy().to_lowercase();
+    let extension = extension(output).unwrap_or_default();
     let (name, named) = (output.display(), Container::from_str(&extension, true).ok());
     ensure!(
         !OTHER_EXTENSIONS.split(' ').any(|other| other == extension),
@@ -206,4 +206,9 @@ fn progress_bar(input: &Reader) -> Result<ProgressBar> {
         None => (ProgressBar::no_length(), "{msg} {spinner} {human_pos} frames"),
     };
     Ok(bar.with_style(ProgressStyle::with_template(template)?).with_message(input.name.clone()))
+}
+
+/// In lower case, since people and cameras write them in either.
+pub fn extension(path: &Path) -> Option<String> {
+    path.extension().map(|extension| extension.to_string_lossy().to_lowercase())
 }

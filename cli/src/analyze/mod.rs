@@ -10,6 +10,7 @@ use timbrel_dsp::{Analyzer, Control, Estimator, FrameReport, Settings};
 
 use crate::args::{AnalyzeArgs, TableFormat};
 use crate::audio::{Block, Source};
+use crate::batch::extension;
 use crate::read::Reader;
 use crate::report;
 use crate::write::Destination;
@@ -95,10 +96,6 @@ pub fn run(args: &AnalyzeArgs) -> Result<()> {
         frames.reader.warnings().iter().for_each(|warning| report::warning(warning));
     }
     Ok(())
-}
-
-fn extension(path: &Path) -> Option<String> {
-    path.extension().map(|extension| extension.to_string_lossy().to_lowercase())
 }
 
 /// An odd name needs `asked`, since it may be a second recording that a wildcard brought in.

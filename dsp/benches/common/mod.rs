@@ -12,7 +12,6 @@ pub struct Frames {
     pub analysis: Analysis,
     pub estimators: Estimators,
     pub envelope: Envelope,
-    pub ffts: Transforms,
     pub fft: RealFft,
     channels: Vec<Vec<f32>>,
     position: usize,
@@ -29,7 +28,6 @@ impl Frames {
             envelope: Envelope::new(grid),
             input,
             fft: RealFft::new(&mut ffts, framing.fft_size),
-            ffts,
             channels,
             position: 0,
         };

@@ -1,6 +1,8 @@
 //! Gu and Tsai's frequency scale against the others, at each order.
 
-use timbrel_dsp::internals::{DB_PER_NEPER, DiscreteCepstrum, FrequencyScale, Observation, gu_tsai_scale};
+use timbrel_dsp::internals::{
+    DB_PER_NEPER, DiscreteCepstrum, FrequencyScale, Observation, Transforms, gu_tsai_scale,
+};
 use timbrel_signals::Voice;
 
 use crate::common::Frames;
@@ -19,7 +21,7 @@ const PEAKS_TOP_HZ: f32 = 11_025.0;
 /// The paper's measure, the mean distance from the peaks that were fitted; and the distance from the tract.
 fn errors_db(voice: Voice, frames: &mut Frames, scale: FrequencyScale, order: usize) -> [f32; 2] {
     let (grid, mut level) = (frames.grid(), vec![0.0; frames.grid().top_bin() + 1]);
-    let mut method = DiscreteCepstrum::new(&mut frames.ffts, grid, scale);
+    let mut method = DiscreteCepstrum::new(&mut Transforms::default(), grid, scale);
     method.picker.pick(&Observation::new(grid, &frames.analysis, 1.0, &mut level));
     frames.envelope.level.copy_from_slice(method.fit(order));
     let peaks = method.picker.points.iter().filter(|peak| peak.bin * grid.bin_hz < PEAKS_TOP_HZ);

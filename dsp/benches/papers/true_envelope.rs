@@ -5,7 +5,7 @@ use std::time::Instant;
 
 use timbrel_dsp::Estimator;
 use timbrel_dsp::internals::{
-    CosineTransform, DB_PER_NEPER, Observation, TOLERANCE_DB, fill_valleys, hamming_lifter,
+    CosineTransform, DB_PER_NEPER, Observation, TOLERANCE_DB, Transforms, fill_valleys, hamming_lifter,
 };
 use timbrel_signals::Voice;
 
@@ -29,7 +29,7 @@ impl Plain {
     fn new(frames: &mut Frames) -> Self {
         let top_bin = frames.grid().top_bin();
         let [level, lifter, cepstrum, target, curve] = std::array::from_fn(|_| vec![0.0; top_bin + 1]);
-        let transform = CosineTransform::new(&mut frames.ffts, top_bin);
+        let transform = CosineTransform::new(&mut Transforms::default(), top_bin);
         Self { transform, level, lifter, cepstrum, target, curve }
     }
 

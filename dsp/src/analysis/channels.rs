@@ -113,7 +113,8 @@ vectorised! {
         let (len, span, kept) = (first.len(), other.len(), 1.0 - glide_share(this.interval_s, MEMORY_S));
         let middle = (span - len) / 2;
         let gather = |channel: usize, skipped: usize, out: &mut [f32]| {
-            let samples = low_band.channels[channel].latest(span * stride)[skipped * stride..].iter().step_by(stride);
+            let samples =
+                low_band.channels[channel].latest(span * stride)[skipped * stride..].iter().step_by(stride);
             out.iter_mut().zip(samples).for_each(|(out, sample)| *out = *sample);
         };
         gather(0, middle, first);
@@ -123,7 +124,9 @@ vectorised! {
             energy[0] = 0.0;
             energy[1..].iter_mut().zip(other.iter()).for_each(|(energy, sample)| *energy = sample * sample);
             vector::accumulate(energy);
-            for ((sum, product), (start, end)) in pair.energies.iter_mut().zip(&mut pair.products).zip(energy.iter().zip(&energy[len..])) {
+            for ((sum, product), (start, end)) in
+                pair.energies.iter_mut().zip(&mut pair.products).zip(energy.iter().zip(&energy[len..]))
+            {
                 *sum = kept * *sum + (end - start) + POWER_FLOOR;
                 *product = if product.abs() < POWER_FLOOR { 0.0 } else { kept * *product };
             }
@@ -137,7 +140,9 @@ vectorised! {
             let best = 1 + vector::index_of_largest(&likeness[1..likeness.len() - 1]);
             let current = fast::nearest_index(middle as f32 + pair.delay).clamp(1, likeness.len() - 2);
             let unexplained = |lag: usize| 1.0 - fast::min(likeness[lag], 1.0);
-            if likeness[best] > LEAST_LIKENESS && unexplained(best) + LEAST_GAIN < IMPROVEMENT * unexplained(current) {
+            if likeness[best] > LEAST_LIKENESS
+                && unexplained(best) + LEAST_GAIN < IMPROVEMENT * unexplained(current)
+            {
                 let offset = if best == middle { 0.0 } else { fast::clamp(crest(best).0, -0.49, 0.49) };
                 pair.delay = best as f32 - middle as f32 + offset;
             }

@@ -96,12 +96,16 @@ vectorised! {
     fn normalise(this: &mut Correlation, ring: &Ring) {
         let Correlation { similarity, blocks, older_weights, .. } = this;
         let (recent, older) = blocks.split_at(this.recent);
-        let [recent_len, older_len] = [recent, older].map(|part| part.iter().map(|block| block.len).sum::<usize>());
+        let [recent_len, older_len] =
+            [recent, older].map(|part| part.iter().map(|block| block.len).sum::<usize>());
         let longest = similarity.len() - 1;
         let span = longest + older_len + recent_len;
         let energy = &mut this.energy[..=span];
         energy[0] = 0.0;
-        energy[1..].iter_mut().zip(ring.latest(span + this.skipped)).for_each(|(energy, sample)| *energy = sample * sample);
+        energy[1..]
+            .iter_mut()
+            .zip(ring.latest(span + this.skipped))
+            .for_each(|(energy, sample)| *energy = sample * sample);
         let total = vector::accumulate(energy);
 
         similarity.fill(0.0);
@@ -118,7 +122,9 @@ vectorised! {
         let (late_older, late_recent) =
             (energy[longest + older_len] - energy[longest], total - energy[longest + older_len]);
         let edges = energy.iter().zip(&energy[older_len..]).zip(&energy[older_len + recent_len..]);
-        for ((sum, weight), ((start, middle), end)) in similarity.iter_mut().zip(older_weights.iter()).zip(edges) {
+        for ((sum, weight), ((start, middle), end)) in
+            similarity.iter_mut().zip(older_weights.iter()).zip(edges)
+        {
             let (early, late) = (end - middle + weight * (middle - start), late_recent + weight * late_older);
             // Between the two kinds of mean, a swelling note is still clear and a sudden change is not.
             *sum /= 0.5 * (early * late).abs().sqrt() + 0.25 * (early + late) + floor;

@@ -109,11 +109,17 @@ vectorised! {
         for (remembered, old) in this.remembered.iter_mut().zip(ripple.iter()) {
             *remembered = flushed(*remembered + share * (old - *remembered));
         }
-        for (ripple, ((below, here), above)) in ripple.iter_mut().zip(level.iter().zip(&level[this.reach..]).zip(&level[2 * this.reach..])) {
+        for (ripple, ((below, here), above)) in
+            ripple.iter_mut().zip(level.iter().zip(&level[this.reach..]).zip(&level[2 * this.reach..]))
+        {
             *ripple = fast::clamp(here - 0.5 * (below + above), -MAX_RIPPLE, MAX_RIPPLE);
         }
         let (mut lasting, mut all) = ([0.0; bands::WIDTH], [POWER_FLOOR; bands::WIDTH]);
-        let pairs = ripple.as_chunks::<{ bands::WIDTH }>().0.iter().zip(this.remembered.as_chunks::<{ bands::WIDTH }>().0);
+        let pairs = ripple
+            .as_chunks::<{ bands::WIDTH }>()
+            .0
+            .iter()
+            .zip(this.remembered.as_chunks::<{ bands::WIDTH }>().0);
         for ((ripple, remembered), around) in pairs.zip(power.windows(2)) {
             // By a fourth root of their power, weak bands still have a say.
             let weight = (around[0] + around[1]).sqrt().sqrt();

@@ -89,7 +89,8 @@ vectorised! {
             }
         }
         let (_, index, offset) = best;
-        let gain = vector::dot(newest, earlier(index)) / (vector::dot(earlier(index), earlier(index)) + POWER_FLOOR);
+        let gain =
+            vector::dot(newest, earlier(index)) / (vector::dot(earlier(index), earlier(index)) + POWER_FLOOR);
         ((longest - index) as f32 - offset, gain)
     }
 
@@ -99,7 +100,8 @@ vectorised! {
         let [mut errors, mut slopes] = [[0.0; MAX_RUN]; 2];
         for done in (0..signal.len() - start - LANES).step_by(run) {
             let len = run.min(signal.len() - start - LANES - done);
-            let (errors, slopes, around) = (&mut errors[..len], &mut slopes[..len], &signal[start + done - 1..][..len + 2]);
+            let (errors, slopes, around) =
+                (&mut errors[..len], &mut slopes[..len], &signal[start + done - 1..][..len + 2]);
             period.read(signal, start, done, errors);
             for i in 0..len {
                 (errors[i], slopes[i]) = (errors[i] - around[i + 1], 0.5 * (around[i + 2] - around[i]));
@@ -115,17 +117,22 @@ vectorised! {
     pub fn continue_signal(signal: &mut [f32], known: usize, join: usize, forecast: Option<Forecast>) {
         let start = known - join;
         signal[known..].fill(0.0);
-        let Forecast { period, gain } = forecast.unwrap_or(Forecast { period: Period { first: SPARE as f32, slope: 0.0 }, gain: 0.0 });
+        let Forecast { period, gain } =
+            forecast.unwrap_or(Forecast { period: Period { first: SPARE as f32, slope: 0.0 }, gain: 0.0 });
         let period = Period { first: period.first - period.slope * join as f32, ..period };
         let end = if forecast.is_some() { signal.len() - SPARE } else { known };
         // A run must end before the samples that it is read from.
-        let (run, mut before) = (period.run().min((0.75 * period.first) as usize / LANES * LANES).max(LANES), [0.0; MAX_RUN]);
+        let (run, mut before) =
+            (period.run().min((0.75 * period.first) as usize / LANES * LANES).max(LANES), [0.0; MAX_RUN]);
         for done in (0..end - start).step_by(run) {
             let before = &mut before[..run.min(end - start - done)];
             period.read(signal, start, done, before);
             let (first, per_sample) = (done as f32, 1.0 / join as f32);
             for (i, (sample, before)) in signal[start + done..].iter_mut().zip(before).enumerate() {
-                *sample = flushed(*sample + smooth_step((first + i as i32 as f32) * per_sample) * (gain * *before - *sample));
+                *sample = flushed(
+                    *sample
+                        + smooth_step((first + i as i32 as f32) * per_sample) * (gain * *before - *sample),
+                );
             }
         }
     }

@@ -92,7 +92,12 @@ impl Repetition {
 
 vectorised! {
     /// Each group holds whole harmonics, so that the phases of its noise cancel. Returns the pulsation.
-    fn read_groups(products: &Products, framing: &Framing, spacing: f32, readings: &mut Vec<Reading>) -> Complex32 {
+    fn read_groups(
+        products: &Products,
+        framing: &Framing,
+        spacing: f32,
+        readings: &mut Vec<Reading>,
+    ) -> Complex32 {
         let (top, least_width) = (framing.top_of_sound(), LEAST_WIDTH_HZ / framing.bin_hz());
         let (mut low, mut pulsation, mut weights) = (0.5 * spacing, Complex32::ZERO, POWER_FLOOR);
         readings.clear();
@@ -100,14 +105,25 @@ vectorised! {
             let harmonics = (fast::max(least_width, WIDTH_SHARE * low) / spacing).ceil();
             let high = fast::min(low + harmonics * spacing, top);
             let bins = fast::nearest_index(low)..fast::nearest_index(high).min(products.now.len());
-            let (now, rest) = (vector::sum(&products.now[bins.clone()]), vector::sum(&products.rest[bins.clone()]));
-            let shared = Complex32::new(vector::sum(&products.shared[0][bins.clone()]), vector::sum(&products.shared[1][bins.clone()]));
-            let beat = Complex32::new(vector::sum(&products.beat[0][bins.clone()]), vector::sum(&products.beat[1][bins]));
+            let (now, rest) =
+                (vector::sum(&products.now[bins.clone()]), vector::sum(&products.rest[bins.clone()]));
+            let shared = Complex32::new(
+                vector::sum(&products.shared[0][bins.clone()]),
+                vector::sum(&products.shared[1][bins.clone()]),
+            );
+            let beat = Complex32::new(
+                vector::sum(&products.beat[0][bins.clone()]),
+                vector::sum(&products.beat[1][bins]),
+            );
             // The earlier sound is the frame less its rest. What rounding leaves of a faint one is not believed.
             let earlier = fast::max(now - 2.0 * shared.re + rest, 1e-4 * now);
             let (now_root, earlier_root) = (now.sqrt(), earlier.sqrt());
             let correlation = (now - shared) / (now_root * earlier_root);
-            readings.push(Reading { centre: 0.5 * (low + high), correlation, growth: fast::min(now_root / earlier_root, MAX_GROWTH) });
+            readings.push(Reading {
+                centre: 0.5 * (low + high),
+                correlation,
+                growth: fast::min(now_root / earlier_root, MAX_GROWTH),
+            });
             // By a fourth root of their power, weak groups still have a say.
             let weight = now_root.sqrt() * (high - low) * fast::max(1.0 - correlation.norm_sqr(), 0.0);
             pulsation += weight * beat / fast::max(rest, fast::hypot(beat.re, beat.im));
@@ -126,7 +142,8 @@ vectorised! {
         let memory_share = this.memory_share;
         for band in 0..len {
             in_phase[band] = flushed(in_phase[band] + memory_share * (re[band] - in_phase[band]));
-            let (usual, own) = (fast::max(in_phase[band], 0.0), (re[band] * re[band] + im[band] * im[band]).sqrt());
+            let (usual, own) =
+                (fast::max(in_phase[band], 0.0), (re[band] * re[band] + im[band] * im[band]).sqrt());
             let believed = ramp(own, BELIEVED);
             share[band] = fast::min(usual + believed * (own - usual), 1.0);
             predicted_re[band] = growth[band] * (usual + believed * (re[band] - usual));
@@ -190,11 +207,20 @@ impl Products {
 }
 
 vectorised! {
-    fn times_conjugate(re: &[f32], im: &[f32], by_re: &[f32], by_im: &[f32], out_re: &mut [f32], out_im: &mut [f32]) {
+    fn times_conjugate(
+        re: &[f32],
+        im: &[f32],
+        by_re: &[f32],
+        by_im: &[f32],
+        out_re: &mut [f32],
+        out_im: &mut [f32],
+    ) {
         let len = out_re.len();
-        let (re, im, by_re, by_im, out_im) = (&re[..len], &im[..len], &by_re[..len], &by_im[..len], &mut out_im[..len]);
+        let (re, im, by_re, by_im, out_im) =
+            (&re[..len], &im[..len], &by_re[..len], &by_im[..len], &mut out_im[..len]);
         for i in 0..len {
-            (out_re[i], out_im[i]) = (re[i] * by_re[i] + im[i] * by_im[i], im[i] * by_re[i] - re[i] * by_im[i]);
+            (out_re[i], out_im[i]) =
+                (re[i] * by_re[i] + im[i] * by_im[i], im[i] * by_re[i] - re[i] * by_im[i]);
         }
     }
 }

@@ -137,7 +137,8 @@ vectorised! {
         let bands = this.agreed.as_chunks_mut::<LANES>().0.iter_mut().zip(this.power.as_chunks::<LANES>().0);
         for (band, ((agreed, power), steadiness)) in bands.zip(&mut this.by_band).enumerate() {
             let start = MARGIN + band * LANES;
-            let ([new_re, new_im], [old_re, old_im], [mean_re, mean_im]) = (new.lanes(start), old.lanes(start), this.mean_gain.lanes(start));
+            let ([new_re, new_im], [old_re, old_im], [mean_re, mean_im]) =
+                (new.lanes(start), old.lanes(start), this.mean_gain.lanes(start));
             let re = lanes(|i| new_re[i] * old_re[i] + new_im[i] * old_im[i]);
             let im = lanes(|i| new_im[i] * old_re[i] - new_re[i] * old_im[i]);
             // Every frame counts the same, so that no one loud moment passes for a tone.

@@ -184,7 +184,9 @@ vectorised! {
     fn measure_peakiness(frame: &Frame, peaky: &mut [f32]) {
         let group = (FLATNESS_WIDTH_HZ / frame.framing.bin_hz()) as usize / bands::WIDTH;
         let width = group * bands::WIDTH;
-        for ((peaky, power), level) in peaky.chunks_mut(group).zip(frame.power.chunks(width)).zip(frame.level.chunks(width)) {
+        for ((peaky, power), level) in
+            peaky.chunks_mut(group).zip(frame.power.chunks(width)).zip(frame.level.chunks(width))
+        {
             peaky.fill(ramp(log_flatness(power, level), TONAL_LOG_FLATNESS));
         }
     }
@@ -200,15 +202,18 @@ vectorised! {
     fn combine(this: &mut Texture, alone: bool) {
         let (len, notes) = (this.pitched.len(), this.persistence.notes);
         let voicing = this.voicing;
-        let (pitched, treble, peaky, breath) = (&mut this.pitched[..len], &this.treble[..len], &this.peaky[..len], &this.breath[..len]);
+        let (pitched, treble, peaky, breath) =
+            (&mut this.pitched[..len], &this.treble[..len], &this.peaky[..len], &this.breath[..len]);
         let (repeating, steadiness) = (&this.repetition.share[..len], &this.steadiness.by_band[..len]);
-        let (seeming_noise, seeming_pitch, unaccompanied) = (this.seeming_noise, this.seeming_pitch, &this.unaccompanied[..len]);
+        let (seeming_noise, seeming_pitch, unaccompanied) =
+            (this.seeming_noise, this.seeming_pitch, &this.unaccompanied[..len]);
         let above_notes = if alone { treble } else { &this.mix_treble[..len] };
         for band in 0..len {
             let tones = fast::min(notes * (1.0 - above_notes[band]) + treble[band] * peaky[band], 1.0);
             let elsewhere = (1.0 - tones) * (1.0 - notes * repeating[band]);
             let in_voice = voicing * unaccompanied[band];
-            let noise = (elsewhere + in_voice * (breath[band] - elsewhere)) * (1.0 - ramp(steadiness[band], STEADY));
+            let noise =
+                (elsewhere + in_voice * (breath[band] - elsewhere)) * (1.0 - ramp(steadiness[band], STEADY));
             let share = 1.0 - noise * ramp(noise, seeming_noise);
             pitched[band] = share * ramp(share, seeming_pitch);
         }

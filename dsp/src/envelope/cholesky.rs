@@ -54,7 +54,8 @@ vectorised! {
         for column in 0..size {
             let (pivot_row, mut below) = triangle[start_of(column)..].split_at_mut(column + 1);
             let (known, pivot) = (&pivot_row[..column], pivot_row[column]);
-            let inverse = (pivot - dot(known, known)).max(LEAST_PIVOT * pivot).max(f64::MIN_POSITIVE).sqrt().recip();
+            let inverse =
+                (pivot - dot(known, known)).max(LEAST_PIVOT * pivot).max(f64::MIN_POSITIVE).sqrt().recip();
             for len in column + 2..=size {
                 let row;
                 (row, below) = below.split_at_mut(len);

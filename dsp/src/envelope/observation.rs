@@ -68,7 +68,9 @@ vectorised! {
     /// harmonic would seem to tremble as it crosses the bins.
     fn restore_peaks(level: &[f32], out: &mut [f32]) {
         out.copy_from_slice(level);
-        for (((out, &left), &centre), &right) in out[1..].iter_mut().zip(level).zip(&level[1..]).zip(&level[2..]) {
+        for (((out, &left), &centre), &right) in
+            out[1..].iter_mut().zip(level).zip(&level[1..]).zip(&level[2..])
+        {
             let top = fast::min(vertex(left, centre, right).1, centre + MAX_SCALLOPING);
             *out = if centre > left && centre >= right { top } else { centre };
         }

@@ -167,21 +167,25 @@ vectorised! {
         let total = vector::sum(weighted);
         let moment: f32 = (0..).zip(weighted).map(|(gap, weight): (i32, _)| gap as f32 * weight).sum();
         // A gap counts with its neighbours, since a maximum may shift by a bin as it is smoothed.
-        let alike = vector::dot(weighted, fresh) + vector::dot(&weighted[1..], fresh) + vector::dot(weighted, &fresh[1..]);
+        let alike = vector::dot(weighted, fresh)
+            + vector::dot(&weighted[1..], fresh)
+            + vector::dot(weighted, &fresh[1..]);
         (total > 0.0).then(|| (moment / total, alike / total))
     }
 
     fn to_scale(level: &[f32], offset: f32, scaled: &mut [f32]) {
         for (scaled, level) in scaled.iter_mut().zip(level) {
             let linear = fast::exp(level + offset) * (TOE_HEIGHT / TOE);
-            *scaled = if linear < TOE_HEIGHT { linear } else { 1.0 + (level + offset) * (DECADE_HEIGHT / LN_10) };
+            *scaled =
+                if linear < TOE_HEIGHT { linear } else { 1.0 + (level + offset) * (DECADE_HEIGHT / LN_10) };
         }
     }
 
     fn from_scale(curve: &mut [f32], offset: f32) {
         for value in curve {
             let linear = fast::ln(fast::max(*value * (TOE / TOE_HEIGHT), f32::MIN_POSITIVE));
-            *value = if *value < TOE_HEIGHT { linear } else { (*value - 1.0) * (LN_10 / DECADE_HEIGHT) } - offset;
+            *value =
+                if *value < TOE_HEIGHT { linear } else { (*value - 1.0) * (LN_10 / DECADE_HEIGHT) } - offset;
         }
     }
 }

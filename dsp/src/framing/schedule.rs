@@ -24,12 +24,13 @@ pub enum Task {
     Context,
 }
 
-/// The pitch and the envelope change little in this time. The other tasks take twice as long.
-const CYCLE_S: f32 = 0.008;
+/// The pitch and the envelope change little in this time, and are read at least so often; the other tasks half
+/// as often.
+const CYCLE_S: f32 = 0.0085;
 
 impl Schedule {
     pub fn new(task: Task, framing: &Framing) -> Self {
-        let cycle = ((CYCLE_S / framing.hop_s()).round() as usize).max(1);
+        let cycle = ((CYCLE_S / framing.hop_s()) as usize).max(1);
         let (hops, slot) = match task {
             Task::Pitch => (cycle, 0),
             Task::Envelope => (cycle, 1),

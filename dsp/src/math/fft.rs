@@ -93,12 +93,21 @@ vectorised! {
     /// Combines each bin with its mirror image. `factors` are the scale, and 1 to untangle or -1 to tangle.
     ///
     /// The slices are arguments of their own, so that the compiler knows that they do not overlap.
-    fn untangle(re: &[f32], im: &[f32], twiddles: &[Box<[f32]>; 2], factors: [f32; 2], out_re: &mut [f32], out_im: &mut [f32]) {
+    fn untangle(
+        re: &[f32],
+        im: &[f32],
+        twiddles: &[Box<[f32]>; 2],
+        factors: [f32; 2],
+        out_re: &mut [f32],
+        out_im: &mut [f32],
+    ) {
         let ([scale, direction], [cos, sin]) = (factors, twiddles);
         let (re, im) = (&re[..cos.len()], &im[..cos.len()]);
         let mirrored = re.iter().rev().zip(im.iter().rev());
         let inputs = re.iter().zip(im).zip(mirrored).zip(cos.iter().zip(sin.iter()));
-        for ((out_re, out_im), (((&re, &im), (&mirror_re, &mirror_im)), (&cos, &sin))) in out_re.iter_mut().zip(out_im).zip(inputs) {
+        for ((out_re, out_im), (((&re, &im), (&mirror_re, &mirror_im)), (&cos, &sin))) in
+            out_re.iter_mut().zip(out_im).zip(inputs)
+        {
             let (odd_re, odd_im, cos) = (re - mirror_re, im + mirror_im, direction * cos);
             *out_re = scale * (re + mirror_re - sin * odd_re + cos * odd_im);
             *out_im = scale * (im - mirror_im - sin * odd_im - cos * odd_re);

@@ -112,7 +112,7 @@ impl Remapper {
                 true => {
                     (n != harmonic.source).then(|| (harmonic.source, turn(harmonic.source) + harmonic.offset))
                 }
-                false => (starting && count == 0).then(|| (m, carried)),
+                false => (starting && count == 0).then_some((m, carried)),
             };
             let offset = match previous {
                 Some((source, turned)) => wrap(turned + phase_difference(now, source, n, spacing) - angle),

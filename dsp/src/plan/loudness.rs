@@ -160,7 +160,8 @@ impl Loudness {
 
 vectorised! {
     fn weigh_bands(power: &[f32], weights: &[f32], sums: &mut [f32]) {
-        let bands = power.as_chunks::<{ bands::WIDTH }>().0.iter().zip(weights.as_chunks::<{ bands::WIDTH }>().0);
+        let bands =
+            power.as_chunks::<{ bands::WIDTH }>().0.iter().zip(weights.as_chunks::<{ bands::WIDTH }>().0);
         for (sum, (power, weights)) in sums.iter_mut().zip(bands) {
             *sum = vector::total(lanes(|i| power[i] * weights[i]));
         }

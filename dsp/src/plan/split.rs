@@ -111,14 +111,24 @@ impl Split {
 }
 
 vectorised! {
-    fn keep(repeating: &[f32], prediction: &[Bands; 2], earlier_gain: f32, staying: &[f32], air: (f32, f32), comb: &mut Comb) {
+    fn keep(
+        repeating: &[f32],
+        prediction: &[Bands; 2],
+        earlier_gain: f32,
+        staying: &[f32],
+        air: (f32, f32),
+        comb: &mut Comb,
+    ) {
         let (len, [re, im]) = (staying.len(), &mut comb.earlier);
         let (own, re, im) = (&mut comb.own[..len], &mut re[..len], &mut im[..len]);
-        let (repeating, predicted_re, predicted_im) = (&repeating[..len], &prediction[0][..len], &prediction[1][..len]);
+        let (repeating, predicted_re, predicted_im) =
+            (&repeating[..len], &prediction[0][..len], &prediction[1][..len]);
         for band in 0..len {
             let unpredicted = fast::max(1.0 - repeating[band] * repeating[band], f32::EPSILON);
-            let gain = fast::min(staying[band] / unpredicted, 1.0).sqrt() * if bands::centre(band) > air.0 { air.1 } else { 1.0 };
-            (own[band], re[band], im[band]) = (gain, -gain * earlier_gain * predicted_re[band], -gain * earlier_gain * predicted_im[band]);
+            let gain = fast::min(staying[band] / unpredicted, 1.0).sqrt()
+                * if bands::centre(band) > air.0 { air.1 } else { 1.0 };
+            (own[band], re[band], im[band]) =
+                (gain, -gain * earlier_gain * predicted_re[band], -gain * earlier_gain * predicted_im[band]);
         }
     }
 
@@ -131,7 +141,8 @@ vectorised! {
             let root = fast::max(repeating[band], f32::EPSILON).sqrt();
             let added = added * ramp(1.0 - repeating[band], AUDIBLE_NOISE) / (1.0 + root);
             let scale = -added * earlier_gain / root;
-            (own[band], re[band], im[band]) = (1.0 + added, scale * predicted_re[band], scale * predicted_im[band]);
+            (own[band], re[band], im[band]) =
+                (1.0 + added, scale * predicted_re[band], scale * predicted_im[band]);
         }
     }
 }

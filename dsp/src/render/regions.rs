@@ -13,7 +13,13 @@ const DEPTH: f32 = (MARGIN - TAPS) as f32;
 vectorised! {
     /// Adds `regions` of each source to the output beside it, times that channel's gain. A single
     /// source serves every channel.
-    pub fn add(regions: &[Region], sources: &[Spectrum], gains: &[f32], lags: &[Lag], outputs: &mut [Spectrum]) {
+    pub fn add(
+        regions: &[Region],
+        sources: &[Spectrum],
+        gains: &[f32],
+        lags: &[Lag],
+        outputs: &mut [Spectrum],
+    ) {
         let tops = [sources[0].bins(), outputs[0].bins()].map(|bins| (bins - 1) as f32);
         for batch in regions.chunks(LANES) {
             let mut moves = Moves::new(batch, lags[0], tops);

@@ -102,21 +102,27 @@ vectorised! {
     /// The response of `comb` for a fundamental of `spacing` bins.
     fn draw(comb: &Comb, spacing: f32, response: &mut Spectrum) {
         let per_bin = -TAU / spacing;
-        let (within_im, within_re) = (lanes(|i| fast::sin_cos(per_bin * i as f32).0), lanes(|i| fast::sin_cos(per_bin * i as f32).1));
+        let (within_im, within_re) =
+            (lanes(|i| fast::sin_cos(per_bin * i as f32).0), lanes(|i| fast::sin_cos(per_bin * i as f32).1));
         let (step, mut delay) = (Complex32::cis(per_bin * LANES as f32), Complex32::ONE);
         let last = comb.own.len() - 1;
         for band in 0..response.bins().div_ceil(LANES) {
             let within = band.min(last);
-            let (own, earlier) = (comb.own[within], delay * Complex32::new(comb.earlier[0][within], comb.earlier[1][within]));
+            let (own, earlier) =
+                (comb.own[within], delay * Complex32::new(comb.earlier[0][within], comb.earlier[1][within]));
             let re = lanes(|i| own + earlier.re * within_re[i] - earlier.im * within_im[i]);
-            response.set_lanes(MARGIN + band * LANES, [re, lanes(|i| earlier.re * within_im[i] + earlier.im * within_re[i])]);
+            response.set_lanes(
+                MARGIN + band * LANES,
+                [re, lanes(|i| earlier.re * within_im[i] + earlier.im * within_re[i])],
+            );
             delay *= step;
         }
     }
 
     fn filter(source: &Spectrum, response: &Spectrum, gain: f32, out: &mut Spectrum) {
         let len = out.re.len();
-        let (re, im, by_re, by_im) = (&source.re[..len], &source.im[..len], &response.re[..len], &response.im[..len]);
+        let (re, im, by_re, by_im) =
+            (&source.re[..len], &source.im[..len], &response.re[..len], &response.im[..len]);
         let (out_re, out_im) = (&mut out.re[..len], &mut out.im[..len]);
         for bin in 0..len {
             out_re[bin] = gain * (re[bin] * by_re[bin] - im[bin] * by_im[bin]);
