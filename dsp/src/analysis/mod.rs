@@ -108,7 +108,7 @@ impl Analysis {
         }
         if context_due {
             outline.channels.find_delays(input);
-            texture.persistence.measure(&outline.frame, &texture.power, outline.pitch.certainty());
+            texture.persistence.measure(&outline.frame, &texture.power, outline.pitch.certainty);
         }
         texture.follow(outline);
         self.tract.follow(&outline.frame.framing, texture, outline.voice());

@@ -44,6 +44,8 @@ const RUMBLE_COST: f32 = 0.12;
 const RUMBLE_HZ: [f32; 2] = [70.0, 50.0];
 /// The range of [`Pitch::certainty`].
 const CERTAIN_CLARITY: [f32; 2] = [0.78, 0.9];
+/// Over these pitches one period grows too short to tell a note from a formant, and several must repeat.
+const FORMANT_HZ: [f32; 2] = [450.0, 650.0];
 /// A burst through a formant looks like a high voice for about this long, so a pitch must repeat for longer.
 const RINGING_S: f32 = 0.006;
 
@@ -60,15 +62,10 @@ pub struct Pitch {
     pub hz: Option<f32>,
     /// The share of the low band's power that repeats.
     pub clarity: f32,
+    /// From 0 for the clarity that a whisper's formant or a growl can reach, to 1 for a sure note.
+    pub certainty: f32,
     /// The pitch that fits best, even if the sound is unvoiced.
     pub nearest_hz: Option<f32>,
-}
-
-impl Pitch {
-    /// From 0 for the clarity that a whisper's formant or a growl can reach, to 1 for a sure note.
-    pub fn certainty(&self) -> f32 {
-        ramp(self.clarity, CERTAIN_CLARITY)
-    }
 }
 
 pub struct PitchTracker {
@@ -117,11 +114,11 @@ impl PitchTracker {
             (true, true) => (self.proof + self.interval_s / PROOF_S).min(1.0),
             (true, false) => self.proof * (1.0 - glide_share(self.interval_s, PROOF_FADE_S)),
         };
-        self.last = Pitch {
-            hz: voiced.then(|| self.rate_hz / period),
-            clarity,
-            nearest_hz: (clarity > 0.0).then(|| self.rate_hz / period),
-        };
+        let hz = self.rate_hz / period;
+        let faded = ramp(hz, FORMANT_HZ) * fast::max(clarity - self.lasting_clarity(period), 0.0);
+        let certainty = ramp(clarity - faded, CERTAIN_CLARITY);
+        self.last =
+            Pitch { hz: voiced.then_some(hz), clarity, certainty, nearest_hz: (clarity > 0.0).then_some(hz) };
         self.last
     }
 

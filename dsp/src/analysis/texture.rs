@@ -147,7 +147,7 @@ impl Texture {
     /// Brings the shares up to date with the latest readings.
     pub fn follow(&mut self, outline: &Outline) {
         let (framing, window, voice) = (&outline.frame.framing, outline.windows.current(), outline.voice());
-        let trust = fast::max(self.persistence.notes, outline.pitch.certainty());
+        let trust = fast::max(self.persistence.notes, outline.pitch.certainty);
         self.voicing = approach(self.voicing, trust * f32::from(voice.is_some()), framing.hop_s() / GLIDE_S);
         self.floor_top = match voice.filter(|_| !self.accompanied) {
             Some(voice) => (voice.spacing - FLOOR_CLEARANCE * window.lobe_bins).max(0.0),
