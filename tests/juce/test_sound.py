@@ -62,7 +62,7 @@ def test_the_wheel_bends_and_the_pedal_sustains(open_host):
 
 
 def test_the_hosts_own_bypass_keeps_the_delay(open_host):
-    host, sound = open_host().set({"Transpose": "7"}), noise(RATE)
+    host, sound = open_host().set({"Transpose": "7", "Preserve": "0"}), noise(RATE)
     latency = host.plugin.latency_samples
     assert difference_db(host.play(sound)[0, latency:], sound[:-latency]) > -10
     host.plugin.bypass = True

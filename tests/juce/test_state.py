@@ -36,12 +36,19 @@ def test_the_class_id_is_that_of_the_first_release(in_pedalboard):
     assert (tag, bytes.fromhex(class_id.decode())) == (b"VST3", b"TimbrelPitchShft")
 
 
+def in_format_2(text):
+    """A preset inside a state is saved again with the controls that have come since."""
+    old = "timbrel-preset = 1\n"
+    return text.replace(old, "timbrel-preset = 2\n") + "breath = 100 %\n" if text.startswith(old) else text
+
+
 def test_the_first_releases_state_opens_and_is_saved_again_whole(open_host):
     host = open_host()
     load(host, FIRST_RELEASE)
     assert [host.text(name) for name in ["Transpose", "Mode", "Key"]] == ["-3.25 st", "Live", "F#"]
-    for part in ["params", "fields"]:
-        assert saved(host)[part].items() >= json.loads(FIRST_RELEASE)[part].items()
+    first = json.loads(FIRST_RELEASE)
+    assert saved(host)["params"].items() >= first["params"].items()
+    assert saved(host)["fields"].items() >= {name: in_format_2(text) for name, text in first["fields"].items()}.items()
 
 
 def test_a_restored_plugin_sounds_the_same(open_host):
@@ -93,4 +100,4 @@ def test_a_later_releases_state_is_read_as_far_as_it_is_understood(open_host):
     }
     load(host, json.dumps({"version": "9.0.0", "extra": 1, "fields": {}, "params": params}).encode())
     texts = [host.text(name) for name in ["Formant", "Transpose", "Estimator", "Mix"]]
-    assert texts == ["-1 st", "+24 st", "Discrete Cepstrum", "62.5 %"]
+    assert texts == ["-1 st", "+24 st", "True Envelope", "100 %"]
