@@ -4,8 +4,9 @@ use super::beats::Beats;
 use super::shares::{Shares, level_of};
 use super::{Region, Regions, Scene, Warp};
 use crate::analysis::{Attack, Peak};
+use crate::bands;
 use crate::framing::Framing;
-use crate::math::{approach, fast, glide_share, wrap};
+use crate::math::{approach, fast, glide_share, ramp, wrap};
 
 /// An attack is moved in tiles this many output bins wide, narrower than any peak.
 const TILE_BINS: f32 = 2.0;
@@ -15,6 +16,12 @@ const TILE_SHARE: f32 = 0.005;
 const MAX_STRAY_BINS: f32 = 3.0;
 /// Under a slight shift, the phases of noise go back to the input's in this time, so that it passes as it came.
 const RELAXING_S: f32 = 0.02;
+/// From a peak on a harmonic to one between them, in shares of the fundamental.
+const OFF_HARMONIC: [f32; 2] = [0.1, 0.2];
+/// From the steadiness of a band of breath to that of one with a second note in it.
+const STEADY: [f32; 2] = [0.4, 0.6];
+/// No band is known to have less than this share of noise.
+const LEAST_NOISE: f32 = 0.01;
 
 pub struct PeakShifter {
     /// By input bin, the angle that the last frame turned it by.
@@ -54,19 +61,10 @@ impl PeakShifter {
         let (texture, top) =
             (&scene.analysis.texture, fast::min(shares.source_top(warp), scene.nyquist() / ratio));
         let relaxing = glide_share(frame.framing.hop_s(), RELAXING_S);
-        let floor_level = level_of(1.0 - shares.parted);
 
         for peak in scene.peaks.iter().take_while(|peak| (peak.bin as f32) < top) {
-            // A voice's harmonics take the share of where they land; any other note keeps its own.
-            let share_level = match peak.bin as f32 {
-                _ if shares.parted == 0.0 => 0.0,
-                bin if bin < texture.floor_edge() => floor_level,
-                bin => {
-                    let landing = shares.at(bin * ratio / warp.envelope_ratio);
-                    let own = fast::max(shares.at(bin), landing);
-                    level_of(own + texture.voicing * (landing - own))
-                }
-            };
+            let share_level =
+                if shares.parted > 0.0 { level_of(share_of(peak, scene, warp, shares)) } else { 0.0 };
             if let Some(attack) = attack.filter(|attack| attack.owns(peak, frame)) {
                 self.plan_attack(scene, warp, attack, peak, share_level, plan);
                 continue;
@@ -138,4 +136,28 @@ impl PeakShifter {
             self.rotation[bin as usize] = wrap(angle_per_offset * (ratio - 1.0) * bin as f32);
         }
     }
+}
+
+/// The power gain of one peak. A voice's harmonics take the share of where they land; any other note keeps
+/// its own.
+#[inline(always)]
+fn share_of(peak: &Peak, scene: &Scene, warp: &Warp, shares: &Shares) -> f32 {
+    let (texture, bin) = (&scene.analysis.texture, peak.bin as f32);
+    if bin < texture.floor_edge() {
+        return 1.0 - shares.parted;
+    }
+    let stretch = warp.pitch_ratio / warp.envelope_ratio;
+    let landing = shares.at(bin * stretch);
+    let own = fast::max(shares.at(bin), landing);
+    let share = own + texture.voicing * (landing - own);
+    let Some(voice) = scene.analysis.voice().filter(|_| stretch < 1.0) else { return share };
+
+    // A voice is breathier higher up, so the breath that comes down is lowered to that of its new place.
+    let harmonic = peak.frequency / voice.spacing;
+    let breath = texture.voicing
+        * ramp((harmonic - fast::round(harmonic)).abs(), OFF_HARMONIC)
+        * (1.0 - ramp(bands::at(&texture.steadiness.by_band, bin), STEADY));
+    let noise_at = |bin: f32| 1.0 + LEAST_NOISE - bands::at(&texture.repetition.share, bin);
+    let lowered = fast::clamp(noise_at(bin * stretch) / noise_at(bin), stretch * stretch, 1.0);
+    share * (1.0 + breath * (lowered - 1.0))
 }
