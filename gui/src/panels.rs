@@ -52,7 +52,7 @@ const ROWS: [&[Group]; 2] = {
             (
                 "Envelope",
                 &[
-                    Menu(C::Estimator, 2.5),
+                    Menu(C::Estimator, 2.7),
                     Knob(C::Detail, "Detail"),
                     Knob(C::Contrast, "Contrast"),
                     Knob(C::Morph, "Morph"),

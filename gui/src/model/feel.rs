@@ -27,8 +27,8 @@ pub fn turned(control: Control, value: f32, by: f32) -> f32 {
 
 /// The travel from which a knob's arc grows: the neutral value, for controls that go both ways.
 pub fn arc_origin(control: Control) -> f32 {
-    use Control::{Contrast, Detail, Formant, Output, Transpose, Tuning};
-    let two_sided = matches!(control, Transpose | Formant | Detail | Contrast | Output | Tuning);
+    use Control::{Breath, Contrast, Detail, Formant, Output, Transpose, Tuning};
+    let two_sided = matches!(control, Transpose | Formant | Detail | Contrast | Breath | Output | Tuning);
     if two_sided { travel(control, control.get(&Settings::default())) } else { 0.0 }
 }
 
