@@ -1,4 +1,4 @@
-//! The engine's time for each 128-sample block, beside Signalsmith Stretch's in the same run.
+//! The engine's time for each block, beside Signalsmith Stretch's in the same run.
 //!
 //! The peer is the referee's program, which `tests/referee/build-peer` builds. The exit status says
 //! whether every stated limit held.
@@ -9,10 +9,13 @@ use std::process::{Command, ExitCode};
 use std::time::Instant;
 
 use anyhow::{Context, Result};
-use timbrel_dsp::{Engine, Estimator, MidiMode, Mode, NoteEvent, Settings};
+use timbrel_dsp::{Analyzer, Engine, Estimator, MidiMode, Mode, NoteEvent, Settings};
 use timbrel_signals::{mixed, noise, samples, sung_phrase};
 
+/// The peer's block, and ours unless a case says otherwise.
 const BLOCK: usize = 128;
+/// What hosts use for a singer who listens to Live.
+const SMALL_BLOCKS: [usize; 2] = [32, 64];
 const RATE_HZ: f32 = 48_000.0;
 const SECONDS: f32 = 6.0;
 /// The cases take turns this many times, and each keeps its best, which shuts out other programs' load.
@@ -37,6 +40,7 @@ struct Case {
     name: String,
     settings: Settings,
     rate_hz: f32,
+    block: usize,
     channels: Vec<Vec<f32>>,
     notes: &'static [u8],
     best: Times,
@@ -55,9 +59,9 @@ impl Case {
         let mut engine = Engine::new(self.rate_hz, self.channels.len(), &self.settings)?;
         self.notes.iter().for_each(|&note| engine.note(NoteEvent::On { note, velocity: 1.0 }));
         let (mut channels, mut micros) = (self.channels.clone(), Vec::new());
-        for start in (0..channels[0].len() - BLOCK).step_by(BLOCK) {
+        for start in (0..channels[0].len() - self.block).step_by(self.block) {
             let mut block: Vec<_> =
-                channels.iter_mut().map(|channel| &mut channel[start..start + BLOCK]).collect();
+                channels.iter_mut().map(|channel| &mut channel[start..start + self.block]).collect();
             let began = Instant::now();
             engine.process(&mut block);
             micros.push(1e6 * began.elapsed().as_secs_f64());
@@ -73,10 +77,17 @@ impl Case {
     /// The work for a second of sound, in a unit that is the same for every case.
     fn work(&self) -> f64 {
         self.floors_us.iter().sum::<f64>() / self.floors_us.len() as f64 * f64::from(self.rate_hz)
+            / self.block as f64
     }
 
     fn percent_of_core(&self) -> f64 {
-        1e-4 * self.best.mean_us * f64::from(self.rate_hz) / BLOCK as f64
+        1e-4 * self.best.mean_us * f64::from(self.rate_hz) / self.block as f64
+    }
+
+    /// The mean time for a hop of the engine, which holds one frame.
+    fn frame_us(&self) -> f64 {
+        let analyzer = Analyzer::new(self.rate_hz, 1, &self.settings).expect("the case was run");
+        self.best.mean_us * analyzer.hop_samples() as f64 / self.block as f64
     }
 }
 
@@ -94,6 +105,7 @@ fn cases() -> Vec<Case> {
         name: String::new(),
         settings,
         rate_hz: RATE_HZ,
+        block: BLOCK,
         channels,
         notes: &[],
         best: Times::NONE,
@@ -117,6 +129,11 @@ fn cases() -> Vec<Case> {
             harmony(&[55, 59, 62, 67]),
         ]);
     }
+    cases.extend(SMALL_BLOCKS.map(|block| {
+        base.with(format!("Live, blocks of {block}"), |case| {
+            (case.settings.mode, case.block) = (Mode::Live, block)
+        })
+    }));
     cases.extend(
         Estimator::ALL
             .iter()
@@ -174,14 +191,18 @@ fn limits(cases: &[Case], peer: Times) -> Vec<(String, f64, f64)> {
         (format!("{one} over {other}"), case(one).work() / case(other).work(), limit)
     };
     let mut limits = Vec::new();
-    for mode in Mode::ALL.iter().map(|mode| mode.name()) {
+    for (mode, most) in [("Voice", 0.15), ("Live", 0.15), ("Music", 0.2), ("Resynth", 0.2)] {
         limits.push((
             format!("{mode}'s 99th percentile over Signalsmith's"),
             case(mode).best.p99_us / peer.p99_us,
-            1.0,
+            most,
         ));
-        limits.push(over(&format!("{mode}, 96 kHz"), mode, 2.3));
-        limits.push(over(&format!("{mode}, 4 held"), &format!("{mode}, 1 held"), 2.0));
+        limits.push(over(&format!("{mode}, 96 kHz"), mode, 1.7));
+        limits.push(over(&format!("{mode}, 4 held"), &format!("{mode}, 1 held"), 1.8));
+    }
+    for small in SMALL_BLOCKS.map(|block| case(&format!("Live, blocks of {block}"))) {
+        let name = format!("{}: 99th percentile over the mean frame", small.name);
+        limits.push((name, small.best.p99_us / small.frame_us(), 2.0));
     }
     for name in Estimator::ALL.iter().map(|estimator| estimator.name()) {
         limits.push((format!("{name}, % of a core"), case(name).percent_of_core(), 10.0));

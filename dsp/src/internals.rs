@@ -3,7 +3,7 @@
 pub use crate::analysis::{Analysis, Frame, Outline};
 pub use crate::envelope::discrete_cepstrum::{DiscreteCepstrum, FrequencyScale, gu_tsai_scale};
 pub use crate::envelope::grid::CosineTransform;
-pub use crate::envelope::true_envelope::{TOLERANCE_DB, fill_valleys, hamming_lifter};
+pub use crate::envelope::true_envelope::{HAMMING_LENGTH, TOLERANCE_DB};
 pub use crate::envelope::{Envelope, Estimators, Grid, Observation};
 pub use crate::framing::Framing;
 pub use crate::input::{Input, MAX_CHUNK};

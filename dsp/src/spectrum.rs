@@ -4,9 +4,10 @@ use std::ops::Range;
 
 use num_complex::Complex32;
 
+use crate::math::aligned::Aligned;
 use crate::math::fft::RealFft;
 use crate::math::vector::{self, LANES, Lanes, lanes};
-use crate::math::vectorised;
+use crate::math::{POWER_FLOOR, vectorised};
 
 /// Bins kept beyond 0 Hz and the Nyquist frequency: room for a peak's skirt and a vector's overrun.
 pub const MARGIN: usize = 32;
@@ -14,18 +15,19 @@ pub const MARGIN: usize = 32;
 /// Real and imaginary parts apart. Bin `k` is at index `MARGIN + k`.
 #[derive(Clone)]
 pub struct Spectrum {
-    pub re: Box<[f32]>,
-    pub im: Box<[f32]>,
+    pub re: Aligned,
+    pub im: Aligned,
+    bins: usize,
 }
 
 impl Spectrum {
     pub fn new(bins: usize) -> Self {
-        let zeros: Box<[f32]> = vec![0.0; bins + 2 * MARGIN].into();
-        Self { re: zeros.clone(), im: zeros }
+        let zeros = Aligned::zeros(bins + 2 * MARGIN);
+        Self { re: zeros.clone(), im: zeros, bins }
     }
 
     pub fn bins(&self) -> usize {
-        self.re.len() - 2 * MARGIN
+        self.bins
     }
 
     /// Takes as many of `other`'s bins as there is room for.
@@ -96,7 +98,6 @@ impl Spectrum {
             self.re[MARGIN + distance] += self.re[MARGIN - distance];
             self.im[MARGIN + distance] -= self.im[MARGIN - distance];
         }
-        self.im[MARGIN + self.bins() - 1] = 0.0;
         fft.inverse(&self.re[MARGIN..], &self.im[MARGIN..]);
     }
 }
@@ -115,11 +116,16 @@ pub fn cross(a_channels: &[Spectrum], a: usize, b_channels: &[Spectrum], b: usiz
 vectorised! {
     /// The power of each bin, averaged over the channels.
     pub fn mean_power(channels: &[Spectrum], power: &mut [f32]) {
-        let share = 1.0 / channels.len() as f32;
-        power.fill(crate::math::POWER_FLOOR);
-        for channel in channels {
-            for ((power, re), im) in power.iter_mut().zip(&channel.re[MARGIN..]).zip(&channel.im[MARGIN..]) {
-                *power += share * (re * re + im * im);
+        let (share, len) = (1.0 / channels.len() as f32, power.len());
+        // Two at a time, so that stereo takes one pass.
+        for (index, pair) in channels.chunks(2).enumerate() {
+            let (one, other) = (&pair[0], &pair[pair.len() - 1]);
+            let (re, im) = (&one.re[MARGIN..][..len], &one.im[MARGIN..][..len]);
+            let (other_re, other_im) = (&other.re[MARGIN..][..len], &other.im[MARGIN..][..len]);
+            let share = 0.5 * share * pair.len() as f32;
+            for (i, power) in power.iter_mut().enumerate() {
+                let squares = re[i] * re[i] + im[i] * im[i] + (other_re[i] * other_re[i] + other_im[i] * other_im[i]);
+                *power = if index == 0 { POWER_FLOOR } else { *power } + share * squares;
             }
         }
     }

@@ -1,11 +1,12 @@
 //! Röbel and Rodet's optimised true envelope against the plain iteration.
 
+use std::f32::consts::PI;
 use std::hint::black_box;
 use std::time::Instant;
 
 use timbrel_dsp::Estimator;
 use timbrel_dsp::internals::{
-    CosineTransform, DB_PER_NEPER, Observation, TOLERANCE_DB, Transforms, fill_valleys, hamming_lifter,
+    CosineTransform, DB_PER_NEPER, HAMMING_LENGTH, Observation, TOLERANCE_DB, Transforms,
 };
 use timbrel_signals::Voice;
 
@@ -14,7 +15,7 @@ use crate::{SINGERS, compared, estimate, heading, mean, means, row, vowels};
 
 const MAX_ITERATIONS: usize = 1000;
 
-/// The same lifter and stop as the engine's, on every bin and with no step-size control.
+/// The same lifter and stop as the engine's, by transforms of every bin and with no step-size control.
 struct Plain {
     transform: CosineTransform,
     level: Vec<f32>,
@@ -35,18 +36,26 @@ impl Plain {
 
     fn estimate(&mut self, frames: &Frames) -> usize {
         let observation = Observation::new(frames.grid(), &frames.analysis, 1.0, &mut self.level);
-        let lifter = hamming_lifter(observation.cepstral_order(), &mut self.lifter);
+        let length = HAMMING_LENGTH * observation.cepstral_order();
+        let lifter = &mut self.lifter[..=length as usize];
+        for (quefrency, weight) in lifter.iter_mut().enumerate() {
+            *weight = 0.54 + 0.46 * (PI * quefrency as f32 / length).cos();
+        }
         let (cepstrum, wanted) = self.cepstrum.split_at_mut(lifter.len());
         cepstrum.fill(0.0);
         self.target.copy_from_slice(observation.level);
         for iteration in 1..MAX_ITERATIONS {
             self.transform.to_cepstrum(&self.target, &mut wanted[..lifter.len()]);
-            for ((reached, wanted), weight) in cepstrum.iter_mut().zip(&*wanted).zip(lifter) {
+            for ((reached, wanted), weight) in cepstrum.iter_mut().zip(&*wanted).zip(&*lifter) {
                 *reached += weight * (wanted - *reached);
             }
             self.transform.to_curve(cepstrum, &mut self.curve);
-            self.target.copy_from_slice(&self.curve);
-            if fill_valleys(observation.level, &mut self.target) < TOLERANCE_DB / DB_PER_NEPER {
+            let mut covered = true;
+            for ((target, reached), peak) in self.target.iter_mut().zip(&self.curve).zip(observation.level) {
+                *target = reached.max(*peak);
+                covered &= peak - reached < TOLERANCE_DB / DB_PER_NEPER;
+            }
+            if covered {
                 return iteration;
             }
         }

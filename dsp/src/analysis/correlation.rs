@@ -1,9 +1,9 @@
 //! How like its own past the low band is, at every lag.
 //!
-//! The measure is a normalised correlation: 1 where the signal repeats exactly. Each turn adds one block of
+//! The measure is a normalised correlation: 1 where the signal repeats exactly. Each hop adds one block of
 //! products, and the compared span is the sum of the last few.
 
-use crate::framing::{Framing, Schedule, Task};
+use crate::framing::Framing;
 use crate::input::{LowBand, Ring};
 use crate::math::{POWER_FLOOR, smooth_step, vector, vectorised};
 
@@ -15,8 +15,14 @@ const LONG_COMPARED_S: f32 = 0.042;
 const GROWING_LAGS_S: [f32; 2] = [0.016, 0.04];
 /// The span is compared with earlier ones, so it lies half a typical period after the frame's centre.
 const LEAD_S: f32 = 0.004;
+/// Where too little follows the centre for that, the span is cut until it lies this far after it. A longer one
+/// would find the start of every note late.
+const LEAST_LEAD_S: f32 = 0.003;
+/// By the geometric mean of its energies a swelling note is clear, and by the arithmetic one a sudden change
+/// is not. This is the weight of the first.
+const GEOMETRIC_SHARE: f32 = 0.8;
 
-/// The products of one turn's samples with all earlier ones.
+/// The products of one hop's samples with all earlier ones.
 #[derive(Clone)]
 struct Block {
     len: usize,
@@ -37,7 +43,7 @@ pub struct Correlation {
     energy: Box<[f32]>,
     /// How many of the low band's newest samples lie beyond the span.
     skipped: usize,
-    /// The low band's samples in a turn, rounded up.
+    /// The low band's samples in a hop, rounded up.
     hop: usize,
     /// The low band's position at the last call; `None` if the blocks are stale.
     position: Option<u64>,
@@ -47,9 +53,9 @@ impl Correlation {
     pub fn new(framing: &Framing, low_band: &LowBand, longest_lag: usize) -> Self {
         let rate_hz = low_band.rate_hz;
         let lags = (longest_lag + 1).next_multiple_of(vector::LAG_BLOCK);
-        let turns = Schedule::new(Task::Pitch, framing);
-        let [recent, all] = [COMPARED_S, LONG_COMPARED_S].map(|s| (s / turns.interval_s).round() as usize);
-        let hop = low_band.samples_in(turns.hops * framing.hop);
+        let compared_s = COMPARED_S.min(2.0 * (framing.fall as f32 / framing.sample_rate_hz + LEAST_LEAD_S));
+        let [recent, all] = [compared_s, LONG_COMPARED_S].map(|s| (s / framing.hop_s()).round() as usize);
+        let hop = low_band.samples_in(framing.hop);
         let [from_s, to_s] = GROWING_LAGS_S;
         let older_weight = |lag: usize| smooth_step((lag as f32 / rate_hz - from_s) / (to_s - from_s));
         let reach = ((0.5 * COMPARED_S + LEAD_S) * rate_hz) as usize;
@@ -126,8 +132,8 @@ vectorised! {
             similarity.iter_mut().zip(older_weights.iter()).zip(edges)
         {
             let (early, late) = (end - middle + weight * (middle - start), late_recent + weight * late_older);
-            // Between the two kinds of mean, a swelling note is still clear and a sudden change is not.
-            *sum /= 0.5 * (early * late).abs().sqrt() + 0.25 * (early + late) + floor;
+            let (geometric, arithmetic) = ((early * late).abs().sqrt(), 0.5 * (early + late));
+            *sum /= arithmetic + GEOMETRIC_SHARE * (geometric - arithmetic) + floor;
         }
         similarity.reverse();
     }

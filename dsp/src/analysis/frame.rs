@@ -5,7 +5,7 @@ use num_complex::Complex32;
 use super::Fundamental;
 use super::earlier::{self, Period, SPARE};
 use super::pitch::LOWEST_HZ;
-use super::prediction::{Forecast, continue_signal};
+use super::prediction::Predictor;
 use crate::framing::{Framing, Window};
 use crate::input::Ring;
 use crate::limits::ByChannel;
@@ -22,8 +22,8 @@ pub struct Frame {
     pub power: Box<[f32]>,
     /// By bin, the natural log of the amplitude.
     pub level: Box<[f32]>,
-    /// How this frame's input is continued.
-    forecast: Option<Forecast>,
+    /// Continues the input, where the window goes on beyond it.
+    pub predictor: Predictor,
     /// Room for one channel: the longest period, then a window's samples with their prediction.
     signal: Box<[f32]>,
 }
@@ -37,7 +37,7 @@ impl Frame {
             before: spectra,
             power: vec![0.0; framing.bins()].into(),
             level: vec![0.0; framing.bins()].into(),
-            forecast: None,
+            predictor: Predictor::new(&framing),
             signal: vec![0.0; Self::span(&framing) + SPARE].into(),
         };
         frame.reset();
@@ -52,20 +52,13 @@ impl Frame {
     }
 
     pub fn reset(&mut self) {
+        self.predictor.reset();
         self.now.iter_mut().for_each(Spectrum::clear);
         self.measure_power();
     }
 
     /// Moves on to the frame that ends with the newest sample of `input`, less each channel's offset.
-    pub fn advance(
-        &mut self,
-        input: &[Ring],
-        offsets: &[f32],
-        window: &Window,
-        forecast: Option<Forecast>,
-        fft: &mut RealFft,
-    ) {
-        self.forecast = forecast;
+    pub fn advance(&mut self, input: &[Ring], offsets: &[f32], window: &Window, fft: &mut RealFft) {
         std::mem::swap(&mut self.now, &mut self.before);
         for (channel, (ring, &offset)) in input.iter().zip(offsets).enumerate() {
             if window.predicted == 0 {
@@ -97,12 +90,13 @@ impl Frame {
     /// the window starts.
     fn continued(&mut self, ring: &Ring, offset: f32, window: &Window, past: usize) -> usize {
         let (len, join) = (window.analysis.len(), self.framing.join());
-        let repeated = self.forecast.map_or(0, |forecast| reach(&self.framing, forecast.period.first) + join);
-        let start = past.max(repeated.saturating_sub(len - window.predicted));
+        let (period, ringing) = if window.predicted > 0 { self.predictor.sources() } else { (None, 0) };
+        let read = period.map_or(0, |period| reach(&self.framing, period.first) + join).max(ringing);
+        let start = past.max(read.saturating_sub(len - window.predicted));
         let (signal, known) = (&mut self.signal[..start + len + SPARE], start + len - window.predicted);
         subtract_offset(ring.latest(known), offset, signal);
         if window.predicted > 0 {
-            continue_signal(signal, known, join, self.forecast);
+            self.predictor.extend(signal, known, join);
         }
         start
     }

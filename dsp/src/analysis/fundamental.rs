@@ -10,19 +10,19 @@ const HARMONICS_BY_PASS: [usize; 2] = [4, 12];
 const MAX_CHANGE: f32 = 0.06;
 /// Over this range of periods in the window, the harmonics part enough for their phases to be read.
 const PARTED: [f32; 2] = [2.0, 2.6];
-/// A change of more than this share in a frame is a new note, not a glide.
-const MAX_GLIDE: f32 = 0.1;
+/// A change of more than this share in a frame is a new note, not a glide. The tracked pitch tells, since
+/// the phases jump about at the start of a sound.
+const MAX_GLIDE: f32 = 0.13;
 
 /// A reading this share of the spacing from where it is due is a neighbour's skirt, not a harmonic.
 const MAX_STRAY: f32 = 0.4;
 /// Under this share of the strongest harmonic's amplitude there may be nothing but its leakage.
 const LEAKAGE: f32 = 0.01;
-/// The rate of a glide is a difference of noisy readings, so it is smoothed over this time.
-const GLIDE_SMOOTHING_S: f32 = 0.005;
 
 /// The fundamental frequency, in bins.
 #[derive(Clone, Copy, Debug)]
 pub struct Fundamental {
+    tracked: f32,
     /// What the phases advanced by in the last hop. A window that leans back reads a glide late.
     pub measured: f32,
     /// The mean over the last hop, with that lag taken out.
@@ -41,11 +41,11 @@ impl Fundamental {
         let tracked = tracked_hz / frame.framing.bin_hz();
         let periods = tracked * window.analysis.len() as f32 / frame.framing.fft_size as f32;
         let measured = tracked + ramp(periods, PARTED) * (fit(frame, lead, tracked) - tracked);
-        let last = last.filter(|last| (measured - last.measured).abs() < MAX_GLIDE * measured);
-        let share = glide_share(frame.framing.hop_s(), GLIDE_SMOOTHING_S);
+        let last = last.filter(|last| (tracked - last.tracked).abs() < MAX_GLIDE * tracked);
+        let share = glide_share(frame.framing.hop_s(), frame.framing.glide_smoothing_s);
         let glide = last.map_or(0.0, |last| last.glide + share * (measured - last.measured - last.glide));
         let mean = measured + glide * window.lag / frame.framing.hop as f32;
-        Self { measured, mean, spacing: measured + 0.5 * glide, continued: last.is_some(), glide }
+        Self { tracked, measured, mean, spacing: measured + 0.5 * glide, continued: last.is_some(), glide }
     }
 }
 

@@ -114,7 +114,7 @@ impl Analysis {
         self.tract.follow(&outline.frame.framing, texture, outline.voice());
     }
 
-    /// Reads what repeats and what is steady in their turn; a new voice cannot wait for that.
+    /// Reads what repeats and what is steady in their turn; a new note cannot wait for that.
     fn measure_periodicity(&mut self, input: &Input, was_voice: bool, fft: &mut RealFft) {
         let voice = self.voice();
         let Outline { frame, windows, channels, fundamental, .. } = &mut self.outline;
@@ -125,13 +125,20 @@ impl Analysis {
         };
         let Texture { repetition, steadiness, .. } = &mut self.texture;
         let due = self.periodicity_turns.tick();
-        let measured = due || (voice.is_some() && !was_voice);
+        let measured = due || voice.is_some_and(|voice| !(was_voice && voice.continued));
         match fundamental {
             Some(fundamental) => {
                 repetition.turn(fundamental.mean * framing.radians_per_bin(framing.hop as f32));
                 if measured {
                     take_rest(frame, lead, fundamental, &mut self.rests[lead]);
-                    repetition.measure(&frame.now[lead], &self.rests[lead], &framing, fundamental.spacing);
+                    let heard = 1.0 - frame.predictor.trust * windows.current().predicted_share;
+                    repetition.measure(
+                        &frame.now[lead],
+                        &self.rests[lead],
+                        heard,
+                        &framing,
+                        fundamental.spacing,
+                    );
                 }
             }
             None => repetition.reset(),

@@ -5,7 +5,6 @@ use super::channels::Channels;
 use super::frame::{self, Frame};
 use super::offset::Offsets;
 use super::pitch::{self, Pitch, PitchTracker};
-use super::prediction::Predictor;
 use super::solo::Solo;
 use crate::framing::{Framing, Schedule, Task, Windows};
 use crate::input::Input;
@@ -29,8 +28,6 @@ pub struct Outline {
     /// `None` for unvoiced sound.
     pub fundamental: Option<Fundamental>,
     tracker: PitchTracker,
-    turns: Schedule,
-    predictor: Predictor,
     solo: Solo,
     /// How many of the newest samples are silent.
     quiet: usize,
@@ -47,8 +44,6 @@ impl Outline {
             pitch: Pitch::default(),
             fundamental: None,
             tracker: PitchTracker::new(&framing, &input.low_band),
-            turns: Schedule::new(Task::Pitch, &framing),
-            predictor: Predictor::default(),
             solo: Solo::default(),
             quiet: usize::MAX,
         }
@@ -66,8 +61,7 @@ impl Outline {
         self.windows.reset();
         self.frame.reset();
         self.tracker.reset();
-        self.turns.reset();
-        (self.offsets, self.pitch, self.fundamental, self.predictor) = Default::default();
+        (self.offsets, self.pitch, self.fundamental) = Default::default();
     }
 
     /// Moves on to the frame that ends with the newest input. `notes` is from 0 if the sound has lately been
@@ -85,17 +79,18 @@ impl Outline {
         self.silent = false;
         self.channels.choose_lead(&powers, framing.hop_s());
         let lead = self.channels.lead;
-        if self.turns.tick() {
-            self.pitch = self.tracker.track(&input.low_band, lead, notes);
-        }
+        self.pitch = self.tracker.track(&input.low_band, lead, notes);
         // The notes of a chord lie closer than any pitch tells.
         self.windows
             .follow(if self.solo.holds { self.pitch.hz } else { Some(pitch::LOWEST_HZ) }, self.solo.holds);
         self.offsets.follow(&input.channels, &framing);
         let window = self.windows.current();
-        let repeating_hz = self.pitch.nearest_hz.filter(|_| window.predicted > 0);
-        let forecast = repeating_hz.map(|hz| self.predictor.forecast(input, lead, hz, &framing));
-        self.frame.advance(&input.channels, &self.offsets.levels, window, forecast, fft);
+        if window.predicted > 0 {
+            self.frame.predictor.advance(input, &self.offsets.levels, lead, self.pitch.nearest_hz, &framing);
+        } else {
+            self.frame.predictor.skip();
+        }
+        self.frame.advance(&input.channels, &self.offsets.levels, window, fft);
         self.fundamental =
             self.pitch.hz.map(|hz| Fundamental::refine(&self.frame, lead, hz, window, self.fundamental));
         if let Some(fundamental) = self.fundamental {

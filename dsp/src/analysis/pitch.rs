@@ -1,9 +1,9 @@
 //! Chooses the period of the low band, and decides whether there is one.
 
 use super::correlation::Correlation;
-use crate::framing::{Framing, Schedule, Task};
+use crate::framing::Framing;
 use crate::input::LowBand;
-use crate::math::{fast, glide_share, ramp, vector};
+use crate::math::{fast, glide_share, ramp, vector, vectorised};
 
 /// A little beyond the notes that are promised, 27 Hz to 4.2 kHz, to leave room for vibrato.
 pub const LOWEST_HZ: f32 = 26.0;
@@ -29,7 +29,7 @@ const PROOF_S: f32 = 0.03;
 /// The proof fades over this time, so that a true leap of an octave down is followed in the end.
 const PROOF_FADE_S: f32 = 0.6;
 /// How far the pitch may move in a frame and still count as continued.
-const CONTINUITY_OCTAVES: f32 = 0.15;
+const CONTINUITY_RATIO: f32 = 1.11;
 /// The clarity at which voicing starts.
 const VOICED_CLARITY: f32 = 0.55;
 /// The clarity under which it ends: lower, so that a note is not broken by one rough period.
@@ -48,7 +48,10 @@ const CERTAIN_CLARITY: [f32; 2] = [0.78, 0.9];
 const FORMANT_HZ: [f32; 2] = [450.0, 650.0];
 /// A burst through a formant looks like a high voice for about this long, so a pitch must repeat for longer.
 const RINGING_S: f32 = 0.006;
-
+/// But it waits no longer than this share of the look-ahead, or the start of each note would go by unshifted.
+const WAITING_SHARE: f32 = 0.7;
+/// No formant rings lower than this, so a lower voice is believed from its second pulse on.
+const LOWEST_RINGING_HZ: f32 = 240.0;
 /// A pitch that goes on may repeat this much less over that time, as it does in a quick glide.
 const RINGING_GRACE: f32 = 0.6;
 /// A whistle must repeat this much more, since the edge of a sibilant rings in the low band as one does.
@@ -71,6 +74,7 @@ pub struct Pitch {
 pub struct PitchTracker {
     rate_hz: f32,
     interval_s: f32,
+    ringing_s: f32,
     correlation: Correlation,
     last: Pitch,
     /// From 0 to 1: how surely the last pitch is in the right octave.
@@ -82,7 +86,8 @@ impl PitchTracker {
         let rate_hz = low_band.rate_hz;
         Self {
             rate_hz,
-            interval_s: Schedule::new(Task::Pitch, framing).interval_s,
+            interval_s: framing.hop_s(),
+            ringing_s: RINGING_S.min(WAITING_SHARE * framing.fall as f32 / framing.sample_rate_hz),
             correlation: Correlation::new(framing, low_band, (rate_hz / LOWEST_HZ) as usize + 2),
             last: Pitch::default(),
             proof: 0.0,
@@ -94,7 +99,7 @@ impl PitchTracker {
         (self.last, self.proof) = Default::default();
     }
 
-    /// The pitch of `channel` around the frame's centre, one turn after the last call. `notes` is from 0 in
+    /// The pitch of `channel` around the frame's centre, one hop after the last call. `notes` is from 0 in
     /// noise to 1 in sound that has lately had a pitch.
     pub fn track(&mut self, low_band: &LowBand, channel: usize, notes: f32) -> Pitch {
         self.correlation.advance(low_band, channel);
@@ -124,7 +129,8 @@ impl PitchTracker {
 
     /// The similarity around the first multiple of `period` that outlasts a resonance.
     fn lasting_clarity(&self, period: f32) -> f32 {
-        let lag = period * (RINGING_S * self.rate_hz / period).ceil();
+        let may_ring = self.rate_hz / period > LOWEST_RINGING_HZ;
+        let lag = if may_ring { period * (self.ringing_s * self.rate_hz / period).ceil() } else { period };
         let around = (lag - 2.0) as usize..lag as usize + 4;
         vector::largest(self.correlation.similarity.get(around).unwrap_or(&[1.0]))
     }
@@ -135,13 +141,9 @@ impl PitchTracker {
         let octave_cost = OCTAVE_COST + DOUBT_COST * (1.0 - clearest);
         let last_period = self.last.hz.map(|hz| self.rate_hz / hz);
         let (mut best, mut best_merit) = (None, f32::MIN);
-        for (before, around) in similarity.windows(3).enumerate().skip(past_lobe.saturating_sub(1)) {
-            let [left, centre, right] = [around[0], around[1], around[2]];
-            if !(centre > 0.5 * UNVOICED_CLARITY && centre > left && centre >= right) {
-                continue;
-            }
-            let (offset, height) = crest(left, centre, right);
-            let period = (before + 1) as f32 + offset;
+        for lag in crests(similarity, past_lobe.max(1), 0.5 * UNVOICED_CLARITY) {
+            let (offset, height) = crest(similarity[lag - 1], similarity[lag], similarity[lag + 1]);
+            let period = lag as f32 + offset;
             let continued = last_period.is_some_and(|last| is_near(period, last));
             let needed = UNVOICED_CLARITY + SIBILANT_DOUBT * ramp(self.rate_hz / period, WHISTLE_HZ)
                 - RINGING_GRACE * f32::from(continued);
@@ -167,8 +169,31 @@ impl PitchTracker {
     }
 }
 
+/// The local maxima of `curve` that lie above `least`, from index `first` on.
+fn crests(curve: &[f32], first: usize, least: f32) -> impl Iterator<Item = usize> {
+    const BITS: usize = u32::BITS as usize;
+    // A bit for each point, found without a branch.
+    (first..curve.len() - 1).step_by(BITS).flat_map(move |start| {
+        let mut bits = crest_bits(&curve[start - 1..curve.len().min(start + BITS + 1)], least);
+        std::iter::from_fn(move || {
+            let bit = (bits != 0).then(|| bits.trailing_zeros())?;
+            bits &= bits - 1;
+            Some(start + bit as usize)
+        })
+    })
+}
+
+vectorised! {
+    fn crest_bits(curve: &[f32], least: f32) -> u32 {
+        let arounds = curve.iter().zip(&curve[1..]).zip(&curve[2..]).enumerate();
+        arounds.fold(0, |bits, (bit, ((&left, &centre), &right))| {
+            bits | u32::from((centre > fast::max(left, least)) & (centre >= right)) << bit
+        })
+    }
+}
+
 fn is_near(period: f32, other: f32) -> bool {
-    fast::ln(period / other).abs() < CONTINUITY_OCTAVES * std::f32::consts::LN_2
+    period < CONTINUITY_RATIO * other && other < CONTINUITY_RATIO * period
 }
 
 /// The offset and height of a cosine through a local maximum and its neighbours. A parabola would

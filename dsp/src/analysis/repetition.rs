@@ -79,10 +79,11 @@ impl Repetition {
         self.pulsation *= Complex32::new(cos, sin);
     }
 
-    /// `rest` is the frame `now` of the sound less itself a period earlier. `spacing` is the fundamental in bins.
-    pub fn measure(&mut self, now: &Spectrum, rest: &Spectrum, framing: &Framing, spacing: f32) {
+    /// `rest` is the frame `now` of the sound less itself a period earlier. Only the `heard` share of the frame
+    /// has any, since a predicted period repeats by its making. `spacing` is the fundamental in bins.
+    pub fn measure(&mut self, now: &Spectrum, rest: &Spectrum, heard: f32, framing: &Framing, spacing: f32) {
         self.products.fill(now, rest, fast::nearest_index(spacing));
-        let pulsation = read_groups(&self.products, framing, spacing, &mut self.readings);
+        let pulsation = read_groups(&self.products, heard, framing, spacing, &mut self.readings);
         let pulsation = self.pulsation + self.memory_share * (pulsation - self.pulsation);
         self.pulsation = Complex32::new(flushed(pulsation.re), flushed(pulsation.im));
         self.sounding = true;
@@ -94,6 +95,7 @@ vectorised! {
     /// Each group holds whole harmonics, so that the phases of its noise cancel. Returns the pulsation.
     fn read_groups(
         products: &Products,
+        heard: f32,
         framing: &Framing,
         spacing: f32,
         readings: &mut Vec<Reading>,
@@ -115,6 +117,7 @@ vectorised! {
                 vector::sum(&products.beat[0][bins.clone()]),
                 vector::sum(&products.beat[1][bins]),
             );
+            let (rest, shared, beat) = (rest / heard, shared / heard, beat / heard);
             // The earlier sound is the frame less its rest. What rounding leaves of a faint one is not believed.
             let earlier = fast::max(now - 2.0 * shared.re + rest, 1e-4 * now);
             let (now_root, earlier_root) = (now.sqrt(), earlier.sqrt());

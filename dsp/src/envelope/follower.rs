@@ -9,9 +9,11 @@ use crate::{Mode, Settings};
 /// An estimate's jitter would modulate the harmonics; much slower than this would slur consonants.
 const LEVEL_GLIDE_S: f32 = 0.003;
 /// Jitter of the phase is heard as roughness and its lag is not, so it glides more slowly.
-const PHASE_GLIDE_S: f32 = 0.03;
+const PHASE_GLIDE_S: f32 = 0.04;
 /// A frame with this many times the energy of the last estimate is a new sound.
 const NEW_SOUND_RISE: f32 = 6.0;
+/// A sound whose energy has changed by this factor is moving too quickly to wait for its turn.
+const MOVED_RATIO: f32 = 1.1;
 
 pub struct Follower {
     /// The smoothed envelope of the current frame.
@@ -49,7 +51,8 @@ impl Follower {
     pub fn advance(&mut self, estimators: &mut Estimators, settings: &Settings, outline: &Outline) {
         let (energy, voiced) = (vector::sum(&outline.frame.power), outline.voice().is_some());
         let new_sound = energy > NEW_SOUND_RISE * self.energy || (voiced && !self.voiced);
-        if self.turns.tick() || new_sound {
+        let moved = energy.max(self.energy) > MOVED_RATIO * energy.min(self.energy);
+        if self.turns.tick() || moved || new_sound {
             estimators.estimate(settings, outline, &mut self.estimate);
             (self.energy, self.voiced) = (energy, voiced);
         }

@@ -1,17 +1,21 @@
 //! The true envelope, as Röbel and Rodet optimise it (DAFx 2005): cepstral smoothing, repeated with
 //! the valleys filled in, until the curve covers the peaks.
+//!
+//! To lifter a cepstrum is to convolve its curve, and on the sub-sampled spectrum the kernel is only a few
+//! points wide. So the iteration stays on the curve, and only its result is transformed.
 
 use std::f32::consts::PI;
 
 use super::grid::{CosineTransform, Grid, max_filter};
 use super::{Method, Observation};
 use crate::math::fft::Transforms;
-use crate::math::{DB_PER_NEPER, fast, vector, vectorised};
+use crate::math::vector::{self, LAG_BLOCK};
+use crate::math::{DB_PER_NEPER, fast, vectorised};
 
 /// The iteration stops once no peak stands further than this above the envelope.
 pub const TOLERANCE_DB: f32 = 2.0;
 /// A Hamming lifter this much longer than the order smooths like a rectangular one, without ringing.
-const HAMMING_LENGTH: f32 = 1.66;
+pub const HAMMING_LENGTH: f32 = 1.66;
 /// Points of the sub-sampled spectrum for each unit of order: the paper's transform of 8 times it.
 const STEPS_PER_ORDER: f32 = 4.0;
 /// The step of eq. 5 is exact only for a comb of impulses, and overshoots on anything else.
@@ -23,15 +27,16 @@ const FIRST_DEPTH_DB: f32 = 20.0;
 const MAX_ITERATIONS: usize = 8;
 /// Transforms halve in size down to this.
 const MIN_STEPS: usize = 16;
+/// The most points that the kernel reaches to either side: enough for the lowest order on the smallest transform.
+const MAX_REACH: usize = 20;
 
 pub struct TrueEnvelope {
     /// From the grid's size downward.
     transforms: Box<[CosineTransform]>,
     spectrum: Box<[f32]>,
-    /// The envelope so far, then the next target.
+    /// The envelope so far.
     curve: Box<[f32]>,
-    change: Box<[f32]>,
-    lifter: Box<[f32]>,
+    smoother: Smoother,
 }
 
 impl TrueEnvelope {
@@ -43,8 +48,7 @@ impl TrueEnvelope {
             transforms: sizes.map(|steps| CosineTransform::new(ffts, steps)).collect(),
             spectrum: points(),
             curve: points(),
-            change: points(),
-            lifter: points(),
+            smoother: Smoother::new(grid.points()),
         }
     }
 }
@@ -55,40 +59,104 @@ impl Method for TrueEnvelope {
         let smallest =
             self.transforms.iter().rposition(|each| each.steps() as f32 >= STEPS_PER_ORDER * order);
         let transform = &mut self.transforms[smallest.unwrap_or(0)];
-        let points = transform.steps() + 1;
-        let (spectrum, curve) = (&mut self.spectrum[..points], &mut self.curve[..points]);
-        let change = &mut self.change[..points];
-        let lifter = hamming_lifter(order, &mut self.lifter[..points]);
+        let steps = transform.steps();
+        let (spectrum, curve) = (&mut self.spectrum[..=steps], &mut self.curve[..=steps]);
+        let lifter_length = (HAMMING_LENGTH * order).min(steps as f32);
 
         max_filter(observation.level, spectrum);
-        let half_spacing =
-            0.5 * observation.spacing * transform.steps() as f32 / observation.grid.top_bin() as f32;
-        limit_valleys(spectrum, half_spacing.ceil() as usize, curve);
-        cepstrum.fill(0.0);
-        let cepstrum = &mut cepstrum[..lifter.len()];
-        for iteration in 1..MAX_ITERATIONS {
-            transform.to_cepstrum(curve, change);
-            step_toward(change, lifter, order as usize, iteration > 1, cepstrum);
-            transform.to_curve(cepstrum, curve);
-            if fill_valleys(spectrum, curve) < TOLERANCE_DB / DB_PER_NEPER {
-                return iteration;
-            }
+        let half_spacing = 0.5 * observation.spacing * steps as f32 / observation.grid.top_bin() as f32;
+        self.smoother.prepare(steps, lifter_length);
+        limit_valleys(spectrum, half_spacing.ceil() as usize, self.smoother.input());
+        let iterations = cover_peaks(spectrum, &mut self.smoother, curve);
+
+        let (kept, cut) = cepstrum.split_at_mut(lifter_length as usize + 1);
+        transform.to_cepstrum(curve, kept);
+        cut.fill(0.0);
+        iterations
+    }
+}
+
+/// Smooths a curve as a Hamming lifter does, to within that window's side lobes.
+struct Smoother {
+    /// The main lobe of the lifter's transform.
+    kernel: [f32; 2 * MAX_REACH + 1],
+    reach: usize,
+    points: usize,
+    /// The input, with room for its mirror images on both sides.
+    padded: Box<[f32]>,
+    output: Box<[f32]>,
+}
+
+impl Smoother {
+    fn new(most_points: usize) -> Self {
+        let len = most_points.next_multiple_of(LAG_BLOCK);
+        Self {
+            kernel: [0.0; 2 * MAX_REACH + 1],
+            reach: 0,
+            points: 0,
+            padded: vec![0.0; len + 2 * MAX_REACH].into(),
+            output: vec![0.0; len].into(),
         }
-        transform.to_cepstrum(curve, change);
-        step_toward(change, lifter, order as usize, true, cepstrum);
-        MAX_ITERATIONS
+    }
+
+    /// Takes up a curve of `steps` steps, and a lifter that ends at quefrency `length`.
+    fn prepare(&mut self, steps: usize, length: f32) {
+        let lobes_per_point = length / steps as f32;
+        let reach = ((2.0 / lobes_per_point) as usize).min(MAX_REACH).min(steps);
+        let sinc = |x: f32| if x.abs() < 0.01 { 1.0 } else { fast::sin_cos(PI * x).0 / (PI * x) };
+        let kernel = &mut self.kernel[..=2 * reach];
+        for distance in 0..=reach {
+            let x = distance as f32 * lobes_per_point;
+            let weight = 0.54 * sinc(x) + 0.23 * (sinc(x - 1.0) + sinc(x + 1.0));
+            (kernel[reach - distance], kernel[reach + distance]) = (weight, weight);
+        }
+        let scale = 1.0 / vector::sum(kernel);
+        kernel.iter_mut().for_each(|weight| *weight *= scale);
+        (self.reach, self.points) = (reach, steps + 1);
+    }
+
+    #[inline(always)]
+    fn input(&mut self) -> &mut [f32] {
+        &mut self.padded[self.reach..][..self.points]
+    }
+
+    /// Returns the input, and the same smoothed.
+    #[inline(always)]
+    fn smooth(&mut self) -> (&[f32], &[f32]) {
+        let (first, last) = (self.reach, self.reach + self.points - 1);
+        for distance in 1..=self.reach {
+            self.padded[first - distance] = self.padded[first + distance];
+            self.padded[last + distance] = self.padded[last - distance];
+        }
+        let output = &mut self.output[..self.points.next_multiple_of(LAG_BLOCK)];
+        output.fill(0.0);
+        vector::correlate(&self.kernel[..=2 * self.reach], &self.padded, output);
+        (&self.padded[first..=last], &output[..self.points])
     }
 }
 
 vectorised! {
-    /// Writes the lifter for `order` to the start of `room`, and returns that part.
-    pub fn hamming_lifter(order: f32, room: &mut [f32]) -> &[f32] {
-        let length = (HAMMING_LENGTH * order).min(room.len() as f32 - 1.0);
-        let lifter = &mut room[..=length as usize];
-        for (quefrency, weight) in (0..).zip(lifter.iter_mut()) {
-            *weight = 0.54 + 0.46 * fast::sin_cos(PI / length * quefrency as f32).1;
+    /// Starts `curve` from what `smoother` holds, and raises it to `spectrum`. Returns the number of iterations.
+    fn cover_peaks(spectrum: &[f32], smoother: &mut Smoother, curve: &mut [f32]) -> usize {
+        curve.copy_from_slice(smoother.smooth().1);
+        for iteration in 1..MAX_ITERATIONS {
+            // Eq. 2. Only the change is smoothed, so that no part of the curve is smoothed twice.
+            let excess = smoother.input();
+            // Floats from 0 up order as their bits do, and an integer maximum vectorises.
+            let mut most = 0;
+            for ((excess, peak), reached) in excess.iter_mut().zip(spectrum).zip(curve.iter()) {
+                *excess = fast::max(peak - reached, 0.0);
+                most = most.max(excess.to_bits());
+            }
+            if f32::from_bits(most) < TOLERANCE_DB / DB_PER_NEPER {
+                return iteration;
+            }
+            // Eq. 5: the step makes up for the energy that the lifter takes.
+            let (excess, change) = smoother.smooth();
+            let step = fast::min(vector::dot(excess, excess) / vector::dot(excess, change), MAX_STEP);
+            curve.iter_mut().zip(change).for_each(|(reached, change)| *reached += step * change);
         }
-        lifter
+        MAX_ITERATIONS
     }
 
     /// Copies `spectrum`, raised to within a set depth of the highest point within `reach`.
@@ -107,29 +175,5 @@ vectorised! {
             let around = &spectrum[point.saturating_sub(reach)..len.min(point + reach + 1)];
             target[point] = fast::max(target[point], vector::largest(around) - depth);
         }
-    }
-
-    /// Eq. 5. The lifter acts on the change alone, so that it does not smooth the same curve twice.
-    fn step_toward(target: &mut [f32], lifter: &[f32], order: usize, hasten: bool, cepstrum: &mut [f32]) {
-        for (target, reached) in target.iter_mut().zip(cepstrum.iter()) {
-            *target -= reached;
-        }
-        let in_band = &target[..order.clamp(1, target.len())];
-        let energy_ratio = vector::dot(target, target) / (vector::dot(in_band, in_band) + f32::MIN_POSITIVE);
-        let step = if hasten { energy_ratio.min(MAX_STEP) } else { 1.0 };
-        for ((coefficient, change), weight) in cepstrum.iter_mut().zip(target.iter()).zip(lifter) {
-            *coefficient += step * weight * change;
-        }
-    }
-
-    /// Eq. 2: raises `curve` to `spectrum` where it lies under it. Returns the most that it did.
-    pub fn fill_valleys(spectrum: &[f32], curve: &mut [f32]) -> f32 {
-        // Non-negative floats order as their bits do, and an integer maximum vectorises.
-        let mut excess = 0;
-        for (curve, &peak) in curve.iter_mut().zip(spectrum) {
-            excess = excess.max(fast::max(peak - *curve, 0.0).to_bits());
-            *curve = fast::max(*curve, peak);
-        }
-        f32::from_bits(excess)
     }
 }

@@ -14,6 +14,8 @@ pub struct Design {
     /// How far the window goes on past the newest sample.
     pub shortest_prediction_ms: f32,
     pub longest_prediction_ms: f32,
+    /// A glide is the difference of two readings of the pitch. The closer those are, the longer it is averaged.
+    pub glide_smoothing_ms: f32,
     pub hop_ms: f32,
     pub hops_per_grain: usize,
     /// The least that the transform spans: the longest window must fit.
@@ -26,21 +28,23 @@ pub fn design(mode: Mode) -> Design {
         Mode::Voice => Design {
             shortest_rise_ms: 16.0,
             longest_rise_ms: 33.0,
-            fall_ms: 18.2,
+            fall_ms: 16.9,
             shortest_prediction_ms: 0.0,
             longest_prediction_ms: 12.5,
-            hop_ms: 6.667,
+            glide_smoothing_ms: 4.0,
+            hop_ms: 8.0,
             hops_per_grain: 2,
             transform_ms: 64.0,
         },
-        // Short grains leave most of the latency to the fall, and prediction completes it.
+        // Prediction makes up most of the fall. A shorter hop sounds no better, and costs more.
         Mode::Live => Design {
-            shortest_rise_ms: 16.0,
-            longest_rise_ms: 24.0,
-            fall_ms: 9.4,
-            shortest_prediction_ms: 3.0,
-            longest_prediction_ms: 9.0,
-            hop_ms: 4.0,
+            shortest_rise_ms: 14.0,
+            longest_rise_ms: 23.0,
+            fall_ms: 4.8,
+            shortest_prediction_ms: 9.5,
+            longest_prediction_ms: 14.5,
+            glide_smoothing_ms: 12.0,
+            hop_ms: 3.2,
             hops_per_grain: 2,
             transform_ms: 42.5,
         },
@@ -51,9 +55,10 @@ pub fn design(mode: Mode) -> Design {
             fall_ms: 42.6,
             shortest_prediction_ms: 0.0,
             longest_prediction_ms: 0.0,
+            glide_smoothing_ms: 5.0,
             hop_ms: 10.67,
             hops_per_grain: 4,
-            transform_ms: 100.0,
+            transform_ms: 85.3,
         },
         // Its harmonics are copies of one tone's spectrum, so it has one window.
         Mode::Resynth => Design {
@@ -62,6 +67,7 @@ pub fn design(mode: Mode) -> Design {
             fall_ms: 16.9,
             shortest_prediction_ms: 0.0,
             longest_prediction_ms: 0.0,
+            glide_smoothing_ms: 5.0,
             hop_ms: 5.334,
             hops_per_grain: 3,
             transform_ms: 42.5,

@@ -24,6 +24,8 @@ pub struct Framing {
     /// The length of output that a frame adds to, around its centre.
     pub grain: usize,
     pub fft_size: usize,
+    /// The time over which the rate of a glide is averaged.
+    pub glide_smoothing_s: f32,
 }
 
 impl Framing {
@@ -35,6 +37,7 @@ impl Framing {
             hop,
             fall: samples(design.fall_ms, sample_rate_hz),
             grain: hop * design.hops_per_grain,
+            glide_smoothing_s: design.glide_smoothing_ms / 1000.0,
             fft_size: fast_size(samples(design.transform_ms, sample_rate_hz)),
         }
     }

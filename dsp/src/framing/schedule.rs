@@ -18,24 +18,25 @@ pub struct Schedule {
 /// bears them all.
 #[derive(Clone, Copy)]
 pub enum Task {
-    Pitch,
     Envelope,
+    Ringing,
     Periodicity,
     Context,
+    Trial,
 }
 
-/// The pitch and the envelope change little in this time, and are read at least so often; the other tasks half
-/// as often.
+/// The envelope and the ringing change little in this time, and are read at least so often.
 const CYCLE_S: f32 = 0.0085;
 
 impl Schedule {
     pub fn new(task: Task, framing: &Framing) -> Self {
         let cycle = ((CYCLE_S / framing.hop_s()) as usize).max(1);
         let (hops, slot) = match task {
-            Task::Pitch => (cycle, 0),
             Task::Envelope => (cycle, 1),
-            Task::Periodicity => (2 * cycle, 2),
-            Task::Context => (2 * cycle, 2 + cycle),
+            Task::Ringing => (cycle, 0),
+            Task::Periodicity => (2 * cycle, 0),
+            Task::Context => (2 * cycle, cycle),
+            Task::Trial => (4 * cycle, cycle),
         };
         Self { hops, interval_s: hops as f32 * framing.hop_s(), slot: slot % hops, elapsed: 0 }
     }

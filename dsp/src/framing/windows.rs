@@ -22,6 +22,8 @@ pub struct Window {
     period: f32,
     /// How many samples at the end lie beyond the input.
     pub predicted: usize,
+    /// The share of its energy that lies on them.
+    pub predicted_share: f32,
     /// How many samples the centre of mass lies before the peak: what is measured is that much older.
     pub lag: f32,
     /// Scaled so that a full-scale sine peaks at 1 in the spectrum.
@@ -58,6 +60,7 @@ impl Window {
             rise,
             period,
             predicted,
+            predicted_share: energy(&analysis[analysis.len() - predicted..]) / energy(&analysis),
             lag: (0..)
                 .zip(&analysis)
                 .map(|(n, weight): (i32, _)| 0.5 * weight * (rise as f32 - n as f32))
@@ -105,7 +108,10 @@ impl Windows {
             .map(|ms| samples(ms, framing.sample_rate_hz));
             Window::new(&framing, rise, predicted, flatness)
         };
-        let flatter = FLATTER.iter().filter(|_| count > 1).map(|&flatness| window(count - 1, Some(flatness)));
+        let flatter = FLATTER
+            .iter()
+            .filter(|_| mode != Mode::Resynth)
+            .map(|&flatness| window(count - 1, Some(flatness)));
         Self {
             all: (0..count).map(|index| window(index, None)).chain(flatter).collect(),
             tapered: count,
@@ -128,15 +134,16 @@ impl Windows {
     /// The flatter ones leak further, so they serve only a `solo` note.
     pub fn follow(&mut self, pitch_hz: Option<f32>, solo: bool) {
         const LEAVING_SHARE: f32 = 0.9;
+        /// The flatter ones lie further apart, and a bass has little vibrato.
+        const FLATTER_LEAVING_SHARE: f32 = 0.6;
         let usable = if solo { &self.all[..] } else { &self.all[..self.tapered] };
         self.current = self.current.min(usable.len() - 1);
         let (wanted, period) =
             (pitch_hz.map_or(0.0, |hz| self.framing.sample_rate_hz / hz), self.current().period);
         let neighbour = if wanted > period { self.current + 1 } else { self.current.wrapping_sub(1) };
-        if usable
-            .get(neighbour)
-            .is_some_and(|next| (wanted - period) / (next.period - period) > LEAVING_SHARE)
-        {
+        let share =
+            if neighbour.max(self.current) < self.tapered { LEAVING_SHARE } else { FLATTER_LEAVING_SHARE };
+        if usable.get(neighbour).is_some_and(|next| (wanted - period) / (next.period - period) > share) {
             self.current = neighbour;
         }
     }

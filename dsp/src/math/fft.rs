@@ -11,6 +11,7 @@ use bytemuck::cast_slice_mut;
 use num_complex::Complex32;
 use rustfft::{Fft, FftPlanner};
 
+use super::aligned::Aligned;
 use super::vectorised;
 
 /// What the transforms of one size share.
@@ -51,78 +52,94 @@ impl Transforms {
 /// An unnormalised transform between `time` and the real and imaginary parts of its bins, from 0 Hz to the
 /// Nyquist frequency.
 pub struct RealFft {
-    pub time: Box<[f32]>,
+    pub time: Aligned,
     plan: Arc<Plan>,
-    /// Serves the complex transform, and also holds its bins while they are tangled.
-    scratch: Box<[Complex32]>,
+    scratch: Aligned,
 }
 
 impl RealFft {
-    /// `size` is even.
+    /// `size` is a multiple of [`LANES`](super::vector::LANES).
     pub fn new(ffts: &mut Transforms, size: usize) -> Self {
         let plan = ffts.plan(size / 2);
         let needed = plan.forward.get_inplace_scratch_len().max(plan.inverse.get_inplace_scratch_len());
-        Self {
-            time: vec![0.0; size].into(),
-            plan,
-            scratch: vec![Complex32::ZERO; needed.max(size / 2 + 1)].into(),
-        }
+        Self { time: Aligned::zeros(size), plan, scratch: Aligned::zeros(2 * needed) }
     }
 
     /// Gives as many bins as there is room for, and destroys `time`.
     pub fn forward(&mut self, re: &mut [f32], im: &mut [f32]) {
-        let pairs = cast_slice_mut(&mut self.time);
-        self.plan.forward.process_with_scratch(pairs, &mut self.scratch);
-        let (tangled_re, tangled_im) = cast_slice_mut(&mut self.scratch).split_at_mut(pairs.len() + 1);
-        split(pairs, tangled_re, tangled_im);
-        (tangled_re[pairs.len()], tangled_im[pairs.len()]) = (tangled_re[0], tangled_im[0]);
-        untangle(tangled_re, tangled_im, &self.plan.twiddles, [0.5, 1.0], re, im);
+        let tangled: &mut [Complex32] = cast_slice_mut(&mut self.time);
+        self.plan.forward.process_with_scratch(tangled, cast_slice_mut(&mut self.scratch));
+        let (half, len) = (tangled.len(), re.len().min(im.len()).min(tangled.len() + 1));
+        let (re, im, [cos, sin]) = (&mut re[..len], &mut im[..len], &self.plan.twiddles);
+        (re[0], im[0]) = (tangled[0].re + tangled[0].im, 0.0);
+        if len > half {
+            (re[half], im[half]) = (tangled[0].re - tangled[0].im, 0.0);
+            // The middle bin is its own mirror image, so the lower half is one the longer.
+            let ((low_re, high_re), (low_im, high_im)) =
+                (re[1..half].split_at_mut(half / 2), im[1..half].split_at_mut(half / 2));
+            untangle_pairs(&tangled[1..], &cos[1..], &sin[1..], low_re, low_im, high_re, high_im);
+            (re[half / 2], im[half / 2]) = (tangled[half / 2].re, -tangled[half / 2].im);
+        } else {
+            untangle(&tangled[1..], &cos[1..], &sin[1..], &mut re[1..], &mut im[1..]);
+        }
     }
 
-    /// Fills `time`. The first and the last bin must be real.
+    /// Fills `time`. The first and the last bin count as real.
     pub fn inverse(&mut self, re: &[f32], im: &[f32]) {
-        let pairs = cast_slice_mut(&mut self.time);
-        let (tangled_re, tangled_im) = cast_slice_mut(&mut self.scratch).split_at_mut(pairs.len() + 1);
-        untangle(re, im, &self.plan.twiddles, [1.0, -1.0], tangled_re, tangled_im);
-        join(tangled_re, tangled_im, pairs);
-        self.plan.inverse.process_with_scratch(pairs, &mut self.scratch);
+        let tangled: &mut [Complex32] = cast_slice_mut(&mut self.time);
+        let (half, [cos, sin]) = (tangled.len(), &self.plan.twiddles);
+        let (low, high) = tangled[1..].split_at_mut(half / 2);
+        tangle_pairs(&re[1..half], &im[1..half], &cos[1..], &sin[1..], low, high);
+        tangled[0] = Complex32::new(re[0] + re[half], re[0] - re[half]);
+        tangled[half / 2] = 2.0 * Complex32::new(re[half / 2], -im[half / 2]);
+        self.plan.inverse.process_with_scratch(tangled, cast_slice_mut(&mut self.scratch));
     }
 }
 
+/// Combines a bin with its mirror image, and returns both. With `cos` negated, it undoes itself.
+#[inline(always)]
+fn butterfly(bin: Complex32, mirror: Complex32, cos: f32, sin: f32) -> [Complex32; 2] {
+    let (even, odd) = (bin + mirror.conj(), bin - mirror.conj());
+    let turned = Complex32::new(cos * odd.im - sin * odd.re, -sin * odd.im - cos * odd.re);
+    [even + turned, (even - turned).conj()]
+}
+
+// The slices are arguments of their own, so that the compiler knows that they do not overlap.
 vectorised! {
-    /// Combines each bin with its mirror image. `factors` are the scale, and 1 to untangle or -1 to tangle.
-    ///
-    /// The slices are arguments of their own, so that the compiler knows that they do not overlap.
-    fn untangle(
-        re: &[f32],
-        im: &[f32],
-        twiddles: &[Box<[f32]>; 2],
-        factors: [f32; 2],
-        out_re: &mut [f32],
-        out_im: &mut [f32],
+    fn untangle(tangled: &[Complex32], cos: &[f32], sin: &[f32], re: &mut [f32], im: &mut [f32]) {
+        let inputs = tangled.iter().zip(tangled.iter().rev()).zip(cos.iter().zip(sin));
+        for ((re, im), ((&bin, &mirror), (&cos, &sin))) in re.iter_mut().zip(im).zip(inputs) {
+            let [bin, _] = butterfly(bin, mirror, cos, sin);
+            (*re, *im) = (0.5 * bin.re, 0.5 * bin.im);
+        }
+    }
+
+    fn untangle_pairs(
+        tangled: &[Complex32],
+        cos: &[f32],
+        sin: &[f32],
+        low_re: &mut [f32],
+        low_im: &mut [f32],
+        high_re: &mut [f32],
+        high_im: &mut [f32],
     ) {
-        let ([scale, direction], [cos, sin]) = (factors, twiddles);
-        let (re, im) = (&re[..cos.len()], &im[..cos.len()]);
-        let mirrored = re.iter().rev().zip(im.iter().rev());
-        let inputs = re.iter().zip(im).zip(mirrored).zip(cos.iter().zip(sin.iter()));
-        for ((out_re, out_im), (((&re, &im), (&mirror_re, &mirror_im)), (&cos, &sin))) in
-            out_re.iter_mut().zip(out_im).zip(inputs)
-        {
-            let (odd_re, odd_im, cos) = (re - mirror_re, im + mirror_im, direction * cos);
-            *out_re = scale * (re + mirror_re - sin * odd_re + cos * odd_im);
-            *out_im = scale * (im - mirror_im - sin * odd_im - cos * odd_re);
+        let len = high_re.len();
+        let (low, high, cos, sin) = (&tangled[..len], &tangled[tangled.len() - len..], &cos[..len], &sin[..len]);
+        let (low_re, low_im, high_im) = (&mut low_re[..len], &mut low_im[..len], &mut high_im[..len]);
+        for (up, down) in (0..len).zip((0..len).rev()) {
+            let [bin, mirror] = butterfly(low[up], high[down], cos[up], sin[up]);
+            (low_re[up], low_im[up]) = (0.5 * bin.re, 0.5 * bin.im);
+            (high_re[down], high_im[down]) = (0.5 * mirror.re, 0.5 * mirror.im);
         }
     }
 
-    fn split(bins: &[Complex32], re: &mut [f32], im: &mut [f32]) {
-        for ((bin, re), im) in bins.iter().zip(re).zip(im) {
-            (*re, *im) = (bin.re, bin.im);
-        }
-    }
-
-    fn join(re: &[f32], im: &[f32], bins: &mut [Complex32]) {
-        for ((bin, &re), &im) in bins.iter_mut().zip(re).zip(im) {
-            *bin = Complex32::new(re, im);
+    fn tangle_pairs(re: &[f32], im: &[f32], cos: &[f32], sin: &[f32], low: &mut [Complex32], high: &mut [Complex32]) {
+        let len = high.len();
+        let (high_re, high_im) = (&re[re.len() - len..][..len], &im[im.len() - len..][..len]);
+        let (re, im, cos, sin, low) = (&re[..len], &im[..len], &cos[..len], &sin[..len], &mut low[..len]);
+        for (up, down) in (0..len).zip((0..len).rev()) {
+            let (bin, mirror) = (Complex32::new(re[up], im[up]), Complex32::new(high_re[down], high_im[down]));
+            [low[up], high[down]] = butterfly(bin, mirror, -cos[up], sin[up]);
         }
     }
 }

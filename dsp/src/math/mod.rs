@@ -1,5 +1,6 @@
 //! Arithmetic shared by the stages.
 
+pub mod aligned;
 pub mod fast;
 pub mod fft;
 pub mod vector;

@@ -6,6 +6,8 @@ use super::fast;
 pub const LANES: usize = 8;
 /// Lags that [`correlate`] sums at once: enough vectors that no addition waits for the last.
 pub const LAG_BLOCK: usize = 8 * LANES;
+/// The same, for a long sum.
+const CHAINED: usize = 4 * LANES;
 pub type Lanes = [f32; LANES];
 
 /// As `std::array::from_fn`, which is not always inlined and then loses the caller's vector width.
@@ -28,15 +30,24 @@ pub fn total(lanes: Lanes) -> f32 {
 #[inline(always)]
 pub fn sum_pairs(a: &[f32], b: &[f32], term: impl Fn(f32, f32) -> f32) -> f32 {
     let len = a.len().min(b.len());
-    let ((a_blocks, a_rest), (b_blocks, b_rest)) =
-        (a[..len].as_chunks::<LANES>(), b[..len].as_chunks::<LANES>());
-    let mut lanes = [0.0; LANES];
-    for (a, b) in a_blocks.iter().zip(b_blocks) {
-        for lane in 0..LANES {
-            lanes[lane] += term(a[lane], b[lane]);
+    let ((a_long, a), (b_long, b)) = (a[..len].as_chunks::<CHAINED>(), b[..len].as_chunks::<CHAINED>());
+    let mut chains = [0.0; CHAINED];
+    for (a, b) in a_long.iter().zip(b_long) {
+        for lane in 0..CHAINED {
+            chains[lane] += term(a[lane], b[lane]);
         }
     }
-    a_rest.iter().zip(b_rest).fold(total(lanes), |sum, (&a, &b)| sum + term(a, b))
+    let mut sums = [0.0; LANES];
+    if !a_long.is_empty() {
+        chains.as_chunks::<LANES>().0.iter().for_each(|chain| add(&mut sums, chain));
+    }
+    let ((a_blocks, a_rest), (b_blocks, b_rest)) = (a.as_chunks::<LANES>(), b.as_chunks::<LANES>());
+    for (a, b) in a_blocks.iter().zip(b_blocks) {
+        for lane in 0..LANES {
+            sums[lane] += term(a[lane], b[lane]);
+        }
+    }
+    a_rest.iter().zip(b_rest).fold(total(sums), |sum, (&a, &b)| sum + term(a, b))
 }
 
 #[inline(always)]
@@ -52,14 +63,24 @@ pub fn sum(values: &[f32]) -> f32 {
 /// The largest value; the lowest number there is for none.
 #[inline(always)]
 pub fn largest(values: &[f32]) -> f32 {
+    largest_by(values, |value| value)
+}
+
+#[inline(always)]
+pub fn largest_magnitude(values: &[f32]) -> f32 {
+    largest_by(values, f32::abs)
+}
+
+#[inline(always)]
+fn largest_by(values: &[f32], measure: impl Fn(f32) -> f32) -> f32 {
     let (blocks, rest) = values.as_chunks::<LANES>();
     let mut lanes = [f32::MIN; LANES];
     for block in blocks {
         for lane in 0..LANES {
-            lanes[lane] = fast::max(lanes[lane], block[lane]);
+            lanes[lane] = fast::max(lanes[lane], measure(block[lane]));
         }
     }
-    lanes.iter().chain(rest).fold(f32::MIN, |most, &value| fast::max(most, value))
+    lanes.into_iter().chain(rest.iter().map(|&value| measure(value))).fold(f32::MIN, fast::max)
 }
 
 /// The index of the first largest value; 0 for none.

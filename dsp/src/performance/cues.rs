@@ -32,9 +32,10 @@ pub struct Cues {
 
 impl Cues {
     pub fn new(framing: &Framing, cue: Cue) -> Self {
-        // A cue waits half a hop for a frame on average, and then takes a while to glide in.
+        // A cue waits half a hop for a frame on average, and is then applied to the whole hop before that frame's
+        // centre. Those cancel, which leaves the time that it takes to glide in.
         let delay_s = framing.fall as f32 / framing.sample_rate_hz - 0.5 * GLIDE_S;
-        let delay_hops = (delay_s / framing.hop_s()) as usize;
+        let delay_hops = (delay_s / framing.hop_s()).round() as usize;
         let mut waiting = VecDeque::with_capacity(delay_hops + 1);
         waiting.resize(delay_hops, cue);
         Self { waiting, delay_hops, share: glide_share(framing.hop_s(), GLIDE_S), current: cue }

@@ -15,7 +15,7 @@ use crate::spectrum::{Spectrum, cross};
 /// Fills the audible band for any output pitch from 20 Hz up.
 pub const MAX_HARMONICS: usize = 1024;
 /// A harmonic keeps its source until another is this much nearer, in harmonics.
-const SOURCE_HYSTERESIS: f32 = 0.15;
+const SOURCE_HYSTERESIS: f32 = 0.22;
 /// A change of source leaves the phase where it was; the offset that this takes fades over this time.
 const OFFSET_FADE_S: f32 = 0.04;
 /// Under this a fading offset is zero, long before it is denormal.
@@ -28,7 +28,7 @@ const MAX_WIDTH: f32 = 1.1;
 /// this (13 dB) in all. Left flat, it would press a soft voice that is shifted down.
 const MAX_BASS_RISE: f32 = 1.5;
 /// The share of a region over which each edge ramps: hard edges would ring.
-const RAMP: f32 = 0.2;
+const RAMP: f32 = 0.25;
 
 #[derive(Clone, Copy, Default)]
 struct Harmonic {

@@ -6,6 +6,7 @@ mod effects;
 mod estimators;
 mod harmony;
 mod noises;
+mod prediction;
 mod registers;
 mod robustness;
 mod streaming;

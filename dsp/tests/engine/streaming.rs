@@ -20,7 +20,7 @@ fn material(seconds: f32, rate: f32) -> Vec<f32> {
 fn latency_is_within_each_modes_promise_whatever_the_controls() {
     for rate in RATES.into_iter().chain([22_050.0, 32_000.0, 88_200.0, 176_400.0]) {
         let mut engine = Engine::new(rate, 1, &settings("")).unwrap();
-        for (mode, limit_ms) in MODES.into_iter().zip([25.0, 13.5, 70.0, 25.0]) {
+        for (mode, limit_ms) in MODES.into_iter().zip([25.0, 8.0, 70.0, 25.0]) {
             engine.set(&settings(&format!("mode={mode}")));
             let latency = engine.latency_samples();
             assert!(1000.0 * latency as f32 / rate <= limit_ms, "{mode} at {rate} Hz: {latency}");

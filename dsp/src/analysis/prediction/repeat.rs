@@ -1,12 +1,9 @@
-//! Continues a voice past the newest sample by repeating its last period.
-//!
-//! A window's fall must span about two periods to part the harmonics, and the latency does not allow
-//! that. Only the end of the window is guessed; the grain is always the real input.
+//! Continues a voice by repeating its last period.
 //!
 //! The period comes from the input alone: taken from a frame that held a prediction, it would confirm its
 //! own errors.
 
-use super::earlier::{MAX_CHANGE, MAX_RUN, Period, SPARE};
+use crate::analysis::earlier::{MAX_CHANGE, MAX_RUN, Period, SPARE};
 use crate::framing::Framing;
 use crate::input::Input;
 use crate::math::vector::{self, LANES};
@@ -19,30 +16,29 @@ const LEAST_SPAN_S: f32 = 0.006;
 /// A high note repeats several periods at once, at least this long, so that errors add up slowly.
 const LEAST_LAG_S: f32 = 0.002;
 /// The period's rate of change is a difference of noisy readings, and is smoothed over this time.
-const SLOPE_MEMORY_S: f32 = 0.006;
-/// A sound is not predicted to grow by more than this in a period.
-const MAX_GAIN: f32 = 1.05;
+const SLOPE_MEMORY_S: f32 = 0.012;
 
-/// How to continue the input.
 #[derive(Clone, Copy)]
-pub struct Forecast {
+pub struct Repeat {
     /// At the newest sample.
     pub period: Period,
     /// What each period is of the last. It is the gain that would have been right over the newest one, so
-    /// a sound that has stopped repeating, at an onset or a change of note, is hardly continued.
+    /// a sound that has stopped repeating, at an onset or a change of note, is hardly continued. None is
+    /// predicted to grow.
     gain: f32,
 }
 
 #[derive(Default)]
-pub struct Predictor {
+pub struct PeriodFinder {
     /// The lag that fitted the last hop best, in samples of the input.
     lag: f32,
     slope: f32,
 }
 
-impl Predictor {
-    /// `tracked_hz` is the pitch of channel `lead` around the frame's centre.
-    pub fn forecast(&mut self, input: &Input, lead: usize, tracked_hz: f32, framing: &Framing) -> Forecast {
+impl PeriodFinder {
+    /// `tracked_hz` is the pitch of channel `lead` around the frame's centre. Also returns the share of the
+    /// newest sound's power that the repeat would have got wrong.
+    pub fn find(&mut self, input: &Input, lead: usize, tracked_hz: f32, framing: &Framing) -> (Repeat, f32) {
         let low_band = &input.low_band;
         let (period, samples) = (low_band.rate_hz / tracked_hz, input.sample_rate_hz / low_band.rate_hz);
         let least = (LEAST_LAG_S * low_band.rate_hz).max(2.0 * SPARE as f32 / samples);
@@ -57,12 +53,13 @@ impl Predictor {
         let (lag, half_span) = (samples * lag, 0.5 * samples * span as f32);
         let start = ((1.0 + MAX_CHANGE) * lag) as usize + SPARE;
         let newest = input.channels[lead].latest(start + 2 * half_span as usize);
-        let step = refine(newest, start, Period { first: lag - half_span * self.slope, slope: self.slope });
+        let (step, error) =
+            refine(newest, start, Period { first: lag - half_span * self.slope, slope: self.slope });
         let lag = lag + fast::clamp(step, -samples, samples);
 
         self.follow(lag, framing);
         let period = Period { first: lag + half_span * self.slope, slope: self.slope };
-        Forecast { period, gain: fast::clamp(gain, 0.0, MAX_GAIN) }
+        (Repeat { period, gain: fast::clamp(gain, 0.0, 1.0) }, error)
     }
 
     fn follow(&mut self, lag: f32, framing: &Framing) {
@@ -94,33 +91,34 @@ vectorised! {
         ((longest - index) as f32 - offset, gain)
     }
 
-    /// What to add to `period` so that the slope of `signal` from `start` on repeats best.
-    fn refine(signal: &[f32], start: usize, period: Period) -> f32 {
+    /// What to add to `period` so that the slope of `signal` from `start` on repeats best, and the share of its
+    /// power that does not repeat.
+    fn refine(signal: &[f32], start: usize, period: Period) -> (f32, f32) {
         let (mut moment, mut weight, run) = (0.0, POWER_FLOOR, period.run());
+        let (mut shared, mut earlier, mut newest) = (0.0, POWER_FLOOR, POWER_FLOOR);
         let [mut errors, mut slopes] = [[0.0; MAX_RUN]; 2];
         for done in (0..signal.len() - start - LANES).step_by(run) {
             let len = run.min(signal.len() - start - LANES - done);
             let (errors, slopes, around) =
                 (&mut errors[..len], &mut slopes[..len], &signal[start + done - 1..][..len + 2]);
             period.read(signal, start, done, errors);
+            shared += vector::dot(errors, &around[1..]);
+            earlier += vector::dot(errors, errors);
+            newest += vector::dot(&around[1..=len], &around[1..]);
             for i in 0..len {
                 (errors[i], slopes[i]) = (errors[i] - around[i + 1], 0.5 * (around[i + 2] - around[i]));
             }
             moment += vector::dot(errors, slopes);
             weight += vector::dot(slopes, slopes);
         }
-        moment / weight
+        (moment / weight, 1.0 - (fast::max(shared, 0.0) / earlier) * (shared / newest))
     }
 
-    /// Continues the first `known` samples of `signal` to all but its last [`SPARE`], fading the newest
-    /// `join` of them into the prediction. With no forecast, what follows is silence.
-    pub fn continue_signal(signal: &mut [f32], known: usize, join: usize, forecast: Option<Forecast>) {
-        let start = known - join;
-        signal[known..].fill(0.0);
-        let Forecast { period, gain } =
-            forecast.unwrap_or(Forecast { period: Period { first: SPARE as f32, slope: 0.0 }, gain: 0.0 });
+    /// Fades `signal` from `start` on toward the repeat, over `join` samples and by `trust`. Its last [`SPARE`]
+    /// samples are left.
+    pub fn extend(signal: &mut [f32], start: usize, join: usize, repeat: Repeat, trust: f32) {
+        let (Repeat { period, gain }, end) = (repeat, signal.len() - SPARE);
         let period = Period { first: period.first - period.slope * join as f32, ..period };
-        let end = if forecast.is_some() { signal.len() - SPARE } else { known };
         // A run must end before the samples that it is read from.
         let (run, mut before) =
             (period.run().min((0.75 * period.first) as usize / LANES * LANES).max(LANES), [0.0; MAX_RUN]);
@@ -129,10 +127,8 @@ vectorised! {
             period.read(signal, start, done, before);
             let (first, per_sample) = (done as f32, 1.0 / join as f32);
             for (i, (sample, before)) in signal[start + done..].iter_mut().zip(before).enumerate() {
-                *sample = flushed(
-                    *sample
-                        + smooth_step((first + i as i32 as f32) * per_sample) * (gain * *before - *sample),
-                );
+                let share = trust * smooth_step((first + i as i32 as f32) * per_sample);
+                *sample = flushed(*sample + share * (gain * *before - *sample));
             }
         }
     }
