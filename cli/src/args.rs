@@ -15,9 +15,11 @@ Examples:
   timbrel voice.wav deep.flac --transpose -5 --formant -2.5 --mix 50%
   timbrel song.mp3 lower.wav --mode music --transpose -2 --preserve 0
   timbrel voice.wav tuned.wav --correct 100 --key Bb --scale major
+  timbrel voice.wav duet.wav --harmony-1 third-above --key G --scale major
   timbrel voice.wav choir.wav --midi-file chords.mid
   timbrel takes/*.wav --out-dir shifted --transpose 12
   sox voice.au -t wav - | timbrel - - --transpose 3 | play -
+  timbrel key voice.wav
   timbrel analyze voice.wav --plot envelope.png --at 1.5";
 
 /// Shifts the pitch of audio files and keeps their formants.
@@ -48,6 +50,8 @@ pub enum Command {
     /// Writes each frame's pitch, voicing, noise and envelope, or plots one frame
     #[command(alias = "analyse")]
     Analyze(AnalyzeArgs),
+    /// Finds the key, the scale and the tuning that a take is sung in
+    Key(KeyArgs),
     /// Lists the factory presets and your own
     Presets,
     /// Prints a completion script for a shell
@@ -71,7 +75,7 @@ pub struct ShiftArgs {
     /// The sound whose envelope --morph moves toward
     #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath)]
     pub sidechain: Option<PathBuf>,
-    /// Notes to play; means --midi harmony unless that says otherwise
+    /// Notes to play; means --midi harmony unless that or --follow-keys says otherwise
     #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath)]
     pub midi_file: Option<PathBuf>,
     /// The output's file type [default: by its name; with --out-dir, FLAC for FLAC; else WAV]
@@ -91,6 +95,16 @@ pub struct ShiftArgs {
     pub quiet: bool,
     #[command(flatten)]
     pub controls: ControlFlags,
+}
+
+#[derive(Args)]
+pub struct KeyArgs {
+    /// One voice or instrument; `-` is a pipe
+    #[arg(value_hint = ValueHint::FilePath)]
+    pub file: PathBuf,
+    /// Prints key, scale, confidence and tuning_hz as JSON; all are null if it is not sure
+    #[arg(long)]
+    pub json: bool,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]

@@ -8,7 +8,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use anyhow::{Context, Result, bail, ensure};
 use clap::ValueEnum;
 use indicatif::{MultiProgress, ProgressBar, ProgressDrawTarget, ProgressStyle};
-use timbrel_dsp::{MidiMode, Settings};
+use timbrel_dsp::{Interval, MidiMode, Settings};
 
 use crate::args::ShiftArgs;
 use crate::audio::{Container, Spec};
@@ -86,7 +86,7 @@ pub fn run(args: &ShiftArgs) -> Result<()> {
 fn settings(args: &ShiftArgs) -> Result<Settings> {
     let preset = args.preset.as_deref().map(timbrel_presets::resolve).transpose()?;
     let mut base = preset.map_or_else(Settings::default, |preset| preset.settings);
-    if args.midi_file.is_some() && base.midi == MidiMode::Off {
+    if args.midi_file.is_some() && base.midi == MidiMode::Off && !args.controls.over(base).follow_keys {
         base.midi = MidiMode::Harmony;
     }
     let settings = args.controls.over(base);
@@ -94,12 +94,25 @@ fn settings(args: &ShiftArgs) -> Result<Settings> {
         settings.midi != MidiMode::Harmony || args.midi_file.is_some(),
         "MIDI Harmony is silent without notes; give them with --midi-file"
     );
-    let scale_chosen = (settings.key, settings.scale) != (base.key, base.scale);
+    let scale_chosen = (settings.key, settings.scale, settings.notes) != (base.key, base.scale, base.notes);
+    let harmonised = settings.harmony != [Interval::Off; 3];
+    let scale_used = settings.correct_percent > 0.0 || harmonised;
+    let in_scale =
+        |note: usize| settings.scale.semitones().contains(&((note + 12 - settings.key as usize) as i32 % 12));
     for (unused, warning) in [
         (
-            scale_chosen && settings.correct_percent == 0.0,
-            "--key and --scale have no effect while --correct is 0",
+            scale_chosen && !scale_used,
+            "--key, --scale and --notes have no effect while --correct is 0 and there is no harmony",
         ),
+        (
+            scale_used && !(0..12).any(|note| settings.notes[note] && in_scale(note)),
+            "no note of the scale is switched on, so nothing is corrected",
+        ),
+        (
+            harmonised && settings.midi == MidiMode::Harmony,
+            "MIDI Harmony takes the place of Harmony 1, 2 and 3",
+        ),
+        (settings.follow_keys && args.midi_file.is_none(), "Follow Keys has no effect without --midi-file"),
         (settings.morph_percent > 0.0 && args.sidechain.is_none(), "Morph has no effect without --sidechain"),
         (
             settings.morph_percent == 0.0 && args.sidechain.is_some(),
@@ -110,7 +123,7 @@ fn settings(args: &ShiftArgs) -> Result<Settings> {
             "MIDI Transpose has no effect without --midi-file",
         ),
         (
-            settings.midi == MidiMode::Off && args.midi_file.is_some(),
+            settings.midi == MidiMode::Off && !settings.follow_keys && args.midi_file.is_some(),
             "--midi-file has no effect while --midi is off",
         ),
     ] {

@@ -6,7 +6,9 @@ use clap::builder::{PossibleValue, StringValueParser, TypedValueParser};
 use clap::{Arg, ArgMatches, Args, Command, Error, FromArgMatches};
 use timbrel_dsp::{Control, Settings};
 
-/// The controls that were given.
+const NOTES: &str = "notes";
+
+/// The controls that were given. The later overrides the earlier.
 pub struct ControlFlags(Vec<(Control, f32)>);
 
 impl ControlFlags {
@@ -21,17 +23,46 @@ pub fn kebab_case(name: &str) -> String {
     name.to_lowercase().replace(' ', "-")
 }
 
-/// `--bypass` may stand alone before a file's name, so the next word is joined to it only if that is its value.
-pub fn join_bypass_value(arguments: impl Iterator<Item = OsString>) -> Vec<OsString> {
+/// A switch such as `--bypass` may stand alone before a file's name, so the next word is joined to it only if
+/// that is its value.
+pub fn join_switch_values(arguments: impl Iterator<Item = OsString>) -> Vec<OsString> {
+    let takes = |flag: &OsStr, text: &str| {
+        let id = flag.to_str().and_then(|flag| flag.strip_prefix("--"));
+        Control::ALL
+            .iter()
+            .any(|control| Some(control.id()) == id && control.is_switch() && control.parse(text).is_ok())
+    };
     let mut joined: Vec<OsString> = Vec::new();
     for argument in arguments {
-        let value = argument.to_str().filter(|text| Control::Bypass.parse(text).is_ok());
-        match (joined.last_mut(), value) {
-            (Some(last), Some(value)) if last == "--bypass" => last.push(format!("={value}")),
+        match (joined.last_mut(), argument.to_str()) {
+            (Some(last), Some(text)) if takes(last, text) => last.push(format!("={text}")),
             _ => joined.push(argument),
         }
     }
     joined
+}
+
+/// Sets all the note switches at once.
+fn notes_flag() -> Arg {
+    Arg::new(NOTES)
+        .long(NOTES)
+        .help_heading("Controls")
+        .help("Switches on these notes of the scale and no others, as in C,Eb,G")
+        .value_name("LIST")
+        .value_parser(parse_notes)
+}
+
+fn parse_notes(text: &str) -> Result<[bool; 12], String> {
+    let mut listed = [false; 12];
+    // A space parts two notes, unless a word for the accidental follows it.
+    let text = text.to_lowercase().replace(" sharp", "#").replace(" flat", "b");
+    for name in text.split([',', ';', ' ', '\t']).filter(|name| !name.is_empty()) {
+        let note = Control::Key
+            .parse(name)
+            .map_err(|_| format!("\"{name}\" is no note; write them as in C,Eb,F#"))?;
+        listed[note as usize] = true;
+    }
+    if listed == [false; 12] { Err("it takes one note or more, as in C,Eb,G".to_owned()) } else { Ok(listed) }
 }
 
 fn flag(control: Control) -> Arg {
@@ -41,8 +72,9 @@ fn flag(control: Control) -> Arg {
         .long(control.id())
         .help_heading("Controls")
         .value_parser(ControlParser(control));
-    if control == Control::Bypass {
+    if control.is_switch() {
         flag.help(help)
+            .hide_short_help(Control::NOTES.contains(&control))
             .value_name("on|off")
             .num_args(0..=1)
             .require_equals(true)
@@ -59,7 +91,7 @@ fn flag(control: Control) -> Arg {
 
 impl Args for ControlFlags {
     fn augment_args(command: Command) -> Command {
-        command.args(Control::ALL.iter().copied().map(flag))
+        command.args(Control::ALL.iter().copied().map(flag)).arg(notes_flag())
     }
 
     fn augment_args_for_update(command: Command) -> Command {
@@ -69,12 +101,10 @@ impl Args for ControlFlags {
 
 impl FromArgMatches for ControlFlags {
     fn from_arg_matches(matches: &ArgMatches) -> Result<Self, Error> {
-        Ok(Self(
-            Control::ALL
-                .iter()
-                .filter_map(|&control| Some((control, *matches.get_one(control.id())?)))
-                .collect(),
-        ))
+        let listed = matches.get_one::<[bool; 12]>(NOTES).into_iter().flatten().map(|&on| f32::from(on));
+        let single =
+            Control::ALL.iter().filter_map(|&control| Some((control, *matches.get_one(control.id())?)));
+        Ok(Self(Control::NOTES.into_iter().zip(listed).chain(single).collect()))
     }
 
     fn update_from_arg_matches(&mut self, matches: &ArgMatches) -> Result<(), Error> {

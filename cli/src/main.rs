@@ -6,6 +6,7 @@ mod audio;
 mod batch;
 mod flags;
 mod g711;
+mod key;
 mod midi;
 mod read;
 mod report;
@@ -23,7 +24,7 @@ use timbrel_presets::UserFolder;
 use args::{Cli, Command};
 
 fn main() -> ExitCode {
-    match run(Cli::parse_from(flags::join_bypass_value(std::env::args_os()))) {
+    match run(Cli::parse_from(flags::join_switch_values(std::env::args_os()))) {
         Ok(()) => ExitCode::SUCCESS,
         Err(error) => {
             // A reader that has had enough, such as `head`, needs no message.
@@ -43,6 +44,7 @@ fn run(cli: Cli) -> Result<()> {
     match cli.command {
         None => batch::run(&cli.shift),
         Some(Command::Analyze(args)) => analyze::run(&args),
+        Some(Command::Key(args)) => key::run(&args),
         Some(Command::Presets) => list_presets(),
         Some(Command::Completions { shell }) => {
             // Gathered first, because the generator panics if its output is closed.

@@ -41,8 +41,8 @@ fn planner(mode: Mode) -> (Frames, Plan, impl FnMut(&Frames, &mut Plan)) {
     let (mut frames, settings) = (Frames::new(mode, vowel()), settings(mode));
     frames.estimators.estimate(&settings, &frames.analysis, &mut frames.envelope);
     let framing = frames.analysis.frame.framing;
-    let (mut planner, mut conductor) = (Planner::new(mode, &framing), Conductor::default());
-    conductor.reset(&Cue { settings, keyboard: Default::default() });
+    let mut planner = Planner::new(mode, &framing);
+    let conductor = Conductor::new(&Cue { settings, keyboard: Default::default() }, framing.hop_s());
     let make_plan = move |frames: &Frames, plan: &mut Plan| {
         let envelope = &frames.envelope;
         let score = Score {

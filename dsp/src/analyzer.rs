@@ -6,7 +6,8 @@ use crate::framing::Framing;
 use crate::input::{Input, MAX_CHUNK};
 use crate::math::DB_PER_NEPER;
 use crate::math::fft::{RealFft, Transforms};
-use crate::{ConfigError, Estimator, Settings, Snapshot};
+use crate::performance::{KeyFinder, Melody};
+use crate::{ConfigError, Estimator, KeyEstimate, Settings, Snapshot};
 
 /// The harmonics-to-noise ratio is held within this, since the tracker cannot measure beyond it.
 const MAX_HARMONICITY_DB: f32 = 40.0;
@@ -55,6 +56,8 @@ pub struct Analyzer {
     estimators: Estimators,
     envelope: Envelope,
     fft: RealFft,
+    melody: Melody,
+    key_finder: KeyFinder,
 }
 
 impl Analyzer {
@@ -74,6 +77,8 @@ impl Analyzer {
             envelope: Envelope::new(grid),
             fft: RealFft::new(&mut ffts, framing.fft_size),
             input,
+            melody: Melody::new(framing.hop_s()),
+            key_finder: KeyFinder::new(f32::INFINITY),
         })
     }
 
@@ -89,6 +94,8 @@ impl Analyzer {
             self.input.append_part(channels, start..hop.min(start + MAX_CHUNK));
         }
         self.analysis.advance(&self.input, &mut self.fft);
+        let sung = self.melody.follow(self.analysis.pitch_hz()).filter(|_| self.analysis.is_solo());
+        self.key_finder.hear(sung, hop as f32 / sample_rate_hz);
         let (frame, clarity) = (&self.analysis.frame, self.analysis.pitch.clarity);
         let band = ..=Grid::new(&frame.framing).top_bin();
         FrameReport {
@@ -98,6 +105,11 @@ impl Analyzer {
                 .clamp(-MAX_HARMONICITY_DB, MAX_HARMONICITY_DB),
             flatness: log_flatness(&frame.power[band], &frame.level[band]).exp().min(1.0),
         }
+    }
+
+    /// The key of all that has been sung so far. `None` after silence, speech or too few notes.
+    pub fn key(&self) -> Option<KeyEstimate> {
+        self.key_finder.estimate()
     }
 
     /// The current frame's spectrum, as pairs of hertz and dB.

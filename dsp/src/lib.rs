@@ -22,8 +22,8 @@ mod snapshot;
 mod spectrum;
 
 pub use analyzer::{Analyzer, EnvelopeReport, FrameReport};
-pub use controls::{Control, Estimator, Key, MidiMode, Mode, ParseError, Scale, Settings};
+pub use controls::{Control, Estimator, Interval, Key, MidiMode, Mode, ParseError, Scale, Settings};
 pub use engine::Engine;
 pub use error::ConfigError;
-pub use performance::NoteEvent;
+pub use performance::{KeyEstimate, NoteEvent};
 pub use snapshot::Snapshot;

@@ -19,12 +19,15 @@ pub struct Snapshot {
     pub pitch_hz: Option<f32>,
     /// The note that correction aims for, before Transpose, if it is at work.
     pub correction_target_hz: Option<f32>,
-    /// The pitch of each output voice, while the input is voiced. Only harmony uses more than the first.
+    /// The pitch of each output voice, while the input is voiced. Only harmony uses more than the first, and
+    /// with [`Settings::harmony`](crate::Settings::harmony) the first is the lead.
     pub voices_hz: [Option<f32>; Self::VOICES],
     /// The output frequency at which Transition is 1. It is defined for unvoiced sound too.
     pub transition_unit_hz: f32,
     /// Whether the sidechain carries a sound that Morph can use.
     pub sidechain_active: bool,
+    /// The key of the last half minute or so of singing, unless the engine is not sure of it.
+    pub key: Option<crate::KeyEstimate>,
 }
 
 impl Snapshot {
@@ -55,6 +58,7 @@ impl Default for Snapshot {
             voices_hz: [None; Self::VOICES],
             transition_unit_hz: 200.0,
             sidechain_active: false,
+            key: None,
         }
     }
 }

@@ -8,6 +8,7 @@ use timbrel_presets::UserFolder;
 
 use crate::display::{Display, meters};
 use crate::edits::{Edits, Gesture};
+use crate::model::pages::Page;
 use crate::model::relevance::Surroundings;
 use crate::preset_bar::PresetBar;
 use crate::theme::{self, GAP};
@@ -26,6 +27,7 @@ pub struct Editor {
     display: Display,
     meters: meters::Meters,
     preset_bar: PresetBar,
+    page: Page,
     gestures: Vec<Gesture>,
     /// What last went wrong, and when.
     message: Option<(String, f64)>,
@@ -42,6 +44,7 @@ impl Editor {
             display: Display::default(),
             meters: meters::Meters::default(),
             preset_bar: PresetBar::new(folder),
+            page: Page::default(),
             gestures: Vec::new(),
             message: None,
             last_frame_s: 0.0,
@@ -79,7 +82,7 @@ impl Editor {
         let preset_error = self.preset_bar.show(ui, room, &mut edits, session).err();
         self.display.show(ui, display.with_max_x(display.right() - GAP), &mut edits);
         self.meters.show(ui, meters);
-        let typing_error = panels::show(ui, bottom, &mut edits).err();
+        let typing_error = panels::show(ui, bottom, &mut edits, &mut self.page).err();
         edits.end_frame();
 
         if let Some(text) =

@@ -1,85 +1,29 @@
-//! The controls below the display: Transpose and Formant large, the rest in quiet groups.
+//! The controls below the display: Transpose and Formant large, the rest in quiet groups on a few pages.
 
 use egui::{Align2, Rect, Ui, pos2, vec2};
 use timbrel_dsp::{Control, ParseError};
 
 use crate::edits::Edits;
+use crate::model::pages::{Cell, Group, Page};
 use crate::theme::{self, GAP};
 use crate::widgets::knob::{Style, knob};
-use crate::widgets::{choice, pad, painter_for};
+use crate::widgets::{announce, button, choice, keys, pad, painter_for};
 
 pub const HEIGHT: f32 = 220.0;
 /// The share of the width that Transpose, Formant and their pad take.
 const MAIN_SHARE: f32 = 0.36;
 const TITLE_HEIGHT: f32 = 22.0;
 const MENU_HEIGHT: f32 = 24.0;
-
-enum Cell {
-    /// A control, and its name within the group.
-    Knob(Control, &'static str),
-    /// A control, and its width in knobs.
-    Menu(Control, f32),
-}
-
-impl Cell {
-    fn width(&self) -> f32 {
-        match self {
-            Self::Knob(..) => 1.0,
-            Self::Menu(_, width) => *width,
-        }
-    }
-}
+const TABS_WIDTH: f32 = 70.0;
 
 /// Mix and Output stand in a column of their own, below the meters.
 const OUTPUT_COLUMN: [Control; 2] = [Control::Mix, Control::Output];
 
-type Group = (&'static str, &'static [Cell]);
-
-const ROWS: [&[Group]; 2] = {
-    use {Cell::*, Control as C};
-    [
-        &[
-            (
-                "Voice",
-                &[
-                    Knob(C::Preserve, "Preserve"),
-                    Knob(C::Transition, "Transition"),
-                    Knob(C::TransitionWidth, "Width"),
-                    Knob(C::Air, "Air"),
-                    Knob(C::Breath, "Breath"),
-                ],
-            ),
-            (
-                "Envelope",
-                &[
-                    Menu(C::Estimator, 2.7),
-                    Knob(C::Detail, "Detail"),
-                    Knob(C::Contrast, "Contrast"),
-                    Knob(C::Morph, "Morph"),
-                ],
-            ),
-        ],
-        &[
-            (
-                "Correction",
-                &[
-                    Knob(C::Correct, "Correct"),
-                    Menu(C::Key, 0.95),
-                    Menu(C::Scale, 2.35),
-                    Knob(C::RetuneTime, "Retune"),
-                    Knob(C::Tuning, "Tuning"),
-                ],
-            ),
-            ("Keyboard", &[Menu(C::Midi, 1.8), Knob(C::Spread, "Spread")]),
-        ],
-    ]
-};
-
-/// Draws every group.
+/// Draws what is always in view, and the groups of `page`.
 ///
 /// # Errors
 /// If the user has just typed something that is no value of its control.
-pub fn show(ui: &mut Ui, rect: Rect, edits: &mut Edits) -> Result<(), ParseError> {
+pub fn show(ui: &mut Ui, rect: Rect, edits: &mut Edits, page: &mut Page) -> Result<(), ParseError> {
     let (main, rest) = rect.split_left_right_at_x((rect.left() + MAIN_SHARE * rect.width()).round());
     let mut typed = main_panel(ui, main, edits);
 
@@ -87,8 +31,10 @@ pub fn show(ui: &mut Ui, rect: Rect, edits: &mut Edits) -> Result<(), ParseError
     theme::surface(ui.painter(), column, theme::PANEL);
     theme::caption(ui.painter(), column.center_top() + vec2(0.0, 8.0), Align2::CENTER_TOP, "Level");
     let rest = rest.with_min_x(rest.left() + GAP).with_max_x(column.left() - GAP);
+    tabs(ui, rest.with_max_x(rest.left() + TABS_WIDTH), edits, page);
+    let rest = rest.with_min_x(rest.left() + TABS_WIDTH + GAP);
     let height = (rest.height() - GAP) / 2.0;
-    for (row, groups) in ROWS.iter().enumerate() {
+    for (row, groups) in page.rows().iter().enumerate() {
         let width_of = |cells: &[Cell]| cells.iter().map(Cell::width).sum::<f32>();
         let spare = rest.width() - GAP * (2 * groups.len() - 1) as f32;
         let unit = spare / groups.iter().map(|(_, cells)| width_of(cells)).sum::<f32>();
@@ -104,6 +50,29 @@ pub fn show(ui: &mut Ui, rect: Rect, edits: &mut Edits) -> Result<(), ParseError
         typed = typed.and(knob(ui, place, edits, control, control.name(), &Style::small()));
     }
     typed
+}
+
+/// A dot marks each page on which something is at work.
+fn tabs(ui: &Ui, rect: Rect, edits: &Edits, shown: &mut Page) {
+    theme::surface(ui.painter(), rect, theme::WELL);
+    let inner = rect.shrink(3.0);
+    let size = vec2(inner.width(), inner.height() / Page::ALL.len() as f32);
+    for (index, page) in Page::ALL.into_iter().enumerate() {
+        let tab = Rect::from_min_size(inner.min + vec2(0.0, index as f32 * size.y), size);
+        let response = button::area(ui, tab, &format!("{} page", page.name()), Some(page == *shown));
+        let (fill, ink) =
+            if page == *shown { (theme::HOVERED, theme::TEXT) } else { (theme::WELL, theme::TEXT_QUIET) };
+        button::face(ui.painter(), &response, fill);
+        ui.painter().text(tab.center(), Align2::CENTER_CENTER, page.name(), theme::font(12.0), ink);
+        if page.is_active(edits.settings(), |control| edits.why_idle(control).is_none()) {
+            let dot = Rect::from_center_size(tab.center() + vec2(0.0, 15.0), vec2(5.0, 5.0));
+            ui.painter().circle_filled(dot.center(), 2.5, theme::OUTPUT);
+            announce(ui, dot, page.name(), &format!("{} is in use", page.name()));
+        }
+        if response.clicked() {
+            *shown = page;
+        }
+    }
 }
 
 fn main_panel(ui: &mut Ui, rect: Rect, edits: &mut Edits) -> Result<(), ParseError> {
@@ -136,21 +105,22 @@ fn group_panel(
             Cell::Knob(control, label) => {
                 typed = typed.and(knob(ui, place, edits, control, label, &Style::small()))
             }
-            Cell::Menu(control, _) => {
-                let size = vec2((place.width() - 6.0).min(170.0).round(), MENU_HEIGHT);
-                let name_at = pos2(place.center().x, (place.top() + 4.5).ceil());
-                let painter = painter_for(ui, edits, control);
-                painter.text(
-                    name_at,
-                    Align2::CENTER_TOP,
-                    control.name(),
-                    theme::font(11.0),
-                    theme::TEXT_QUIET,
-                );
-                choice::menu(ui, Rect::from_center_size(place.center().round(), size), edits, control);
-            }
+            Cell::Menu(control, _) => choice::menu(ui, named_box(ui, place, edits, control), edits, control),
+            Cell::Switch(control) => choice::switch(ui, named_box(ui, place, edits, control), edits, control),
+            Cell::Notes => keys::octave(ui, place.shrink2(vec2(6.0, 6.0)), edits),
         }
         left = right;
     }
     typed
+}
+
+/// Writes a control's name at the top of `place`, and returns the box for it below.
+fn named_box(ui: &Ui, place: Rect, edits: &Edits, control: Control) -> Rect {
+    let name_at = pos2(place.center().x, (place.top() + 4.5).ceil());
+    let painter = painter_for(ui, edits, control);
+    painter.text(name_at, Align2::CENTER_TOP, control.name(), theme::font(11.0), theme::TEXT_QUIET);
+    Rect::from_center_size(
+        place.center().round(),
+        vec2((place.width() - 6.0).min(170.0).round(), MENU_HEIGHT),
+    )
 }

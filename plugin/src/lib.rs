@@ -134,12 +134,15 @@ impl Plugin for Timbrel {
 }
 
 /// What a hardware controller's eight knobs do, page by page.
-const REMOTE_PAGES: [(&str, &[Control]); 3] = {
+const REMOTE_PAGES: [(&str, &[Control]); 6] = {
     use Control::*;
     [
         ("Shift", &[Transpose, Formant, Preserve, Transition, TransitionWidth, Air, Mix, Output]),
         ("Envelope", &[Estimator, Detail, Contrast, Morph, Mode, Bypass, Breath]),
-        ("Tune", &[Correct, Key, Scale, RetuneTime, Tuning, Midi, Spread]),
+        ("Tune", &[Correct, Key, Scale, RetuneTime, Tuning, Midi, Spread, Vibrato]),
+        ("Harmony", &[Harmony1, Harmony2, Harmony3, HarmonyLevel, Humanize, FollowKeys]),
+        ("White Notes", &[NoteC, NoteD, NoteE, NoteF, NoteG, NoteA, NoteB]),
+        ("Black Notes", &[NoteCSharp, NoteDSharp, NoteFSharp, NoteGSharp, NoteASharp]),
     ]
 };
 

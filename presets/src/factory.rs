@@ -1,6 +1,6 @@
 //! The presets that ship with Timbrel.
 
-use timbrel_dsp::{MidiMode, Mode, Scale, Settings};
+use timbrel_dsp::{Interval, MidiMode, Mode, Scale, Settings};
 
 use crate::Preset;
 
@@ -56,6 +56,30 @@ pub fn factory() -> Vec<Preset> {
             s.correct_percent = 100.0;
             s.retune_time_ms = 0.0;
             s.scale = Scale::NaturalMinor;
+        }),
+        preset("Steadier Vibrato", "Halves the vibrato and leaves the notes as sung.", |s| {
+            s.vibrato_percent = 50.0;
+        }),
+        preset("Third Above", "Adds a third above, within the key; set Key to the song's.", |s| {
+            s.harmony[0] = Interval::ThirdAbove;
+            s.scale = Scale::Major;
+            s.humanize_percent = 30.0;
+            s.output_db = -2.0;
+        }),
+        preset("Three-Part Stack", "A third above and a fourth below the tuned lead; set Key.", |s| {
+            s.harmony = [Interval::ThirdAbove, Interval::FourthBelow, Interval::Off];
+            s.scale = Scale::Major;
+            s.correct_percent = 100.0;
+            s.humanize_percent = 40.0;
+            s.spread_percent = 70.0;
+            s.output_db = -3.0;
+        }),
+        preset("Doubler", "Two more takes of the same line, one on each side.", |s| {
+            s.harmony = [Interval::Unison, Interval::Unison, Interval::Off];
+            s.harmony_level_db = -6.0;
+            s.humanize_percent = 70.0;
+            s.spread_percent = 90.0;
+            s.output_db = -2.0;
         }),
         preset("Keyboard Choir", "Sings the chord that you hold, around the lead voice.", |s| {
             s.midi = MidiMode::Harmony;

@@ -39,7 +39,10 @@ def test_the_class_id_is_that_of_the_first_release(in_pedalboard):
 def in_format_2(text):
     """A preset inside a state is saved again with the controls that have come since."""
     old = "timbrel-preset = 1\n"
-    return text.replace(old, "timbrel-preset = 2\n") + "breath = 100 %\n" if text.startswith(old) else text
+    notes = ["c", "c-sharp", "d", "d-sharp", "e", "f", "f-sharp", "g", "g-sharp", "a", "a-sharp", "b"]
+    since = ["breath = 100 %", *(f"note-{note} = On" for note in notes), "follow-keys = Off", "vibrato = 100 %"]
+    since += [*(f"harmony-{voice} = Off" for voice in "123"), "harmony-level = -3 dB", "humanize = 0 %", ""]
+    return text.replace(old, "timbrel-preset = 2\n") + "\n".join(since) if text.startswith(old) else text
 
 
 def test_the_first_releases_state_opens_and_is_saved_again_whole(open_host):

@@ -28,6 +28,16 @@ def test_the_delay_is_the_reported_one_through_changes_of_rate_and_block_size(op
         assert host.plugin.latency_samples <= 0.025 * rate
 
 
+def test_live_is_at_most_8_ms_late_and_as_reported(open_host):
+    host = open_host(block=64)
+    host.set({"Mode": "Live"})
+    host.play(noise(4800))
+    for rate in [44_100, 48_000, 96_000]:
+        host.plugin.sample_rate = rate
+        assert_delay_is_as_reported(host, rate // 4)
+        assert host.plugin.latency_samples <= 0.008 * rate
+
+
 def test_a_change_of_mode_tells_the_host_the_new_latency_and_does_not_click(open_host):
     host, notices = open_host(), []
     host.plugin.set_change_callback(notices.append)

@@ -21,6 +21,8 @@ fn the_released_flags_and_values_are_all_accepted() {
         "in.wav out.wav --transpose 1 --formant 1 --preserve 50 --transition 2 --transition-width 0.3 --mode live \
          --estimator discrete-cepstrum --detail 80 --contrast 90 --morph 10 --sidechain in.wav --air 50 --mix 90 --output -1 \
          --correct 50 --key f# --scale harmonic-minor --retune-time 20 --tuning 442 --midi off --spread 10 --breath 120 --bypass \
+         --notes c,e --note-c-sharp=off --follow-keys --vibrato 50 --harmony-1 third-above --harmony-2 unison \
+         --harmony-3 octave-below --harmony-level -6 --humanize 20 \
          --format wav --sample-format pcm16 --force --jobs 1 --quiet",
     );
     assert!(folder.read_wav("out.wav") == folder.read_wav("in.wav"));

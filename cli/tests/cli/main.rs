@@ -4,6 +4,7 @@ mod analyze;
 mod flags;
 mod formats;
 mod safety;
+mod tuning;
 
 use std::fs;
 use std::path::{Path, PathBuf};

@@ -46,12 +46,12 @@ const RUMBLE_HZ: [f32; 2] = [70.0, 50.0];
 const CERTAIN_CLARITY: [f32; 2] = [0.78, 0.9];
 /// Over these pitches one period grows too short to tell a note from a formant, and several must repeat.
 const FORMANT_HZ: [f32; 2] = [450.0, 650.0];
-/// A burst through a formant looks like a high voice for about this long, so a pitch must repeat for longer.
-const RINGING_S: f32 = 0.006;
-/// But it waits no longer than this share of the look-ahead, or the start of each note would go by unshifted.
-const WAITING_SHARE: f32 = 0.7;
-/// No formant rings lower than this, so a lower voice is believed from its second pulse on.
-const LOWEST_RINGING_HZ: f32 = 240.0;
+/// A burst through a formant looks like a high voice for a while. A pitch must repeat over the first of these
+/// times, and is sure only if it does over the second. To wait for that would find each note's start late.
+const RINGING_S: [f32; 2] = [0.0033, 0.006];
+/// Until then it pays this, so that the ringing of a creak's pulses does not outbid their rate. A mode
+/// that looks less far ahead cannot afford the doubt.
+const RINGING_COST: f32 = 0.25;
 /// A pitch that goes on may repeat this much less over that time, as it does in a quick glide.
 const RINGING_GRACE: f32 = 0.6;
 /// A whistle must repeat this much more, since the edge of a sibilant rings in the low band as one does.
@@ -74,7 +74,7 @@ pub struct Pitch {
 pub struct PitchTracker {
     rate_hz: f32,
     interval_s: f32,
-    ringing_s: f32,
+    ringing_cost: f32,
     correlation: Correlation,
     last: Pitch,
     /// From 0 to 1: how surely the last pitch is in the right octave.
@@ -87,7 +87,11 @@ impl PitchTracker {
         Self {
             rate_hz,
             interval_s: framing.hop_s(),
-            ringing_s: RINGING_S.min(WAITING_SHARE * framing.fall as f32 / framing.sample_rate_hz),
+            ringing_cost: if framing.fall as f32 > RINGING_S[1] * framing.sample_rate_hz {
+                RINGING_COST
+            } else {
+                0.0
+            },
             correlation: Correlation::new(framing, low_band, (rate_hz / LOWEST_HZ) as usize + 2),
             last: Pitch::default(),
             proof: 0.0,
@@ -120,17 +124,17 @@ impl PitchTracker {
             (true, false) => self.proof * (1.0 - glide_share(self.interval_s, PROOF_FADE_S)),
         };
         let hz = self.rate_hz / period;
-        let faded = ramp(hz, FORMANT_HZ) * fast::max(clarity - self.lasting_clarity(period), 0.0);
+        let faded =
+            ramp(hz, FORMANT_HZ) * fast::max(clarity - self.lasting_clarity(period, RINGING_S[1]), 0.0);
         let certainty = ramp(clarity - faded, CERTAIN_CLARITY);
         self.last =
             Pitch { hz: voiced.then_some(hz), clarity, certainty, nearest_hz: (clarity > 0.0).then_some(hz) };
         self.last
     }
 
-    /// The similarity around the first multiple of `period` that outlasts a resonance.
-    fn lasting_clarity(&self, period: f32) -> f32 {
-        let may_ring = self.rate_hz / period > LOWEST_RINGING_HZ;
-        let lag = if may_ring { period * (self.ringing_s * self.rate_hz / period).ceil() } else { period };
+    /// The similarity around the first multiple of `period` that outlasts `seconds`.
+    fn lasting_clarity(&self, period: f32, seconds: f32) -> f32 {
+        let lag = period * (seconds * self.rate_hz / period).ceil();
         let around = (lag - 2.0) as usize..lag as usize + 4;
         vector::largest(self.correlation.similarity.get(around).unwrap_or(&[1.0]))
     }
@@ -147,11 +151,14 @@ impl PitchTracker {
             let continued = last_period.is_some_and(|last| is_near(period, last));
             let needed = UNVOICED_CLARITY + SIBILANT_DOUBT * ramp(self.rate_hz / period, WHISTLE_HZ)
                 - RINGING_GRACE * f32::from(continued);
-            if self.lasting_clarity(period) < needed {
+            if self.lasting_clarity(period, RINGING_S[0]) < needed {
                 continue;
             }
             let mut merit = height - octave_cost * fast::ln(period) * std::f32::consts::LOG2_E;
             merit -= RUMBLE_COST * ramp(self.rate_hz / period, RUMBLE_HZ);
+            if self.lasting_clarity(period, RINGING_S[1]) < needed {
+                merit -= self.ringing_cost;
+            }
             if let Some(last) = last_period {
                 if continued {
                     merit += CONTINUITY_BONUS + (DOUBT_BONUS * (1.0 - height)).min(MAX_DOUBT_BONUS);

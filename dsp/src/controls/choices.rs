@@ -67,7 +67,7 @@ choices! {
 }
 
 choices! {
-    /// The root of the scale that pitch correction aims for.
+    /// The root of the scale for pitch correction and harmony.
     Key {
         C = "C",
         CSharp = "C#",
@@ -85,7 +85,7 @@ choices! {
 }
 
 choices! {
-    /// The notes that pitch correction aims for.
+    /// The notes for pitch correction and harmony.
     Scale {
         Chromatic = "Chromatic",
         Major = "Major",
@@ -102,14 +102,56 @@ choices! {
     }
 }
 
+impl Scale {
+    /// Its notes, in semitones above the root.
+    pub fn semitones(self) -> &'static [i32] {
+        match self {
+            Self::Chromatic => &[0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11],
+            Self::Major => &[0, 2, 4, 5, 7, 9, 11],
+            Self::NaturalMinor => &[0, 2, 3, 5, 7, 8, 10],
+            Self::HarmonicMinor => &[0, 2, 3, 5, 7, 8, 11],
+            Self::MelodicMinor => &[0, 2, 3, 5, 7, 9, 11],
+            Self::MajorPentatonic => &[0, 2, 4, 7, 9],
+            Self::MinorPentatonic => &[0, 3, 5, 7, 10],
+            Self::Dorian => &[0, 2, 3, 5, 7, 9, 10],
+            Self::Phrygian => &[0, 1, 3, 5, 7, 8, 10],
+            Self::Lydian => &[0, 2, 4, 6, 7, 9, 11],
+            Self::Mixolydian => &[0, 2, 4, 5, 7, 9, 10],
+            Self::Locrian => &[0, 1, 3, 5, 6, 8, 10],
+        }
+    }
+}
+
 choices! {
     /// What notes from a keyboard do.
     MidiMode {
-        /// Notes are ignored.
+        /// Notes are ignored, but for [`Settings::follow_keys`](super::Settings::follow_keys).
         Off = "Off",
         /// The last key pressed sets the interval, counted from middle C.
         Transpose = "Transpose",
         /// Each of up to four held notes sings the input at that pitch.
         Harmony = "Harmony",
+    }
+}
+
+choices! {
+    /// Where a harmony voice sings, counted in notes of the key.
+    Interval {
+        Off = "Off",
+        OctaveBelow = "Octave Below",
+        SeventhBelow = "Seventh Below",
+        SixthBelow = "Sixth Below",
+        FifthBelow = "Fifth Below",
+        FourthBelow = "Fourth Below",
+        ThirdBelow = "Third Below",
+        SecondBelow = "Second Below",
+        Unison = "Unison",
+        SecondAbove = "Second Above",
+        ThirdAbove = "Third Above",
+        FourthAbove = "Fourth Above",
+        FifthAbove = "Fifth Above",
+        SixthAbove = "Sixth Above",
+        SeventhAbove = "Seventh Above",
+        OctaveAbove = "Octave Above",
     }
 }

@@ -2,7 +2,7 @@
 
 use std::ops::RangeInclusive;
 
-use super::{Estimator, Key, MidiMode, Mode, Scale, Settings};
+use super::{Estimator, Interval, Key, MidiMode, Mode, Scale, Settings};
 
 /// A field of [`Settings`], seen as a number.
 pub(super) trait Value {
@@ -42,9 +42,11 @@ const fn number(min: f32, max: f32, unit: &'static str, decimals: usize) -> Kind
 
 const SEMITONES: Kind = number(-24.0, 24.0, "st", 2);
 const PERCENT: Kind = number(0.0, 100.0, "%", 1);
+const SWITCH: Kind = Kind::Choice(&["Off", "On"]);
+const INTERVAL: Kind = Kind::Choice(Interval::NAMES);
 
 macro_rules! controls {
-    ($($variant:ident: $field:ident, $id:literal, $name:literal, $kind:expr, $help:literal;)+) => {
+    ($($variant:ident: $field:ident $([$index:literal])?, $id:literal, $name:literal, $kind:expr, $help:literal;)+) => {
         /// One control of [`Settings`], for code that treats them all alike: hosts, presets, flags.
         ///
         /// A control's value is a number in its unit, or a position in [`Control::choices`].
@@ -75,14 +77,14 @@ macro_rules! controls {
 
             /// This control's value in `settings`.
             pub fn get(self, settings: &Settings) -> f32 {
-                match self { $(Self::$variant => settings.$field.to_number(),)+ }
+                match self { $(Self::$variant => settings.$field$([$index])?.to_number(),)+ }
             }
 
             /// Sets this control in `settings`, clamped to its range. NaN sets the default.
             pub fn set(self, settings: &mut Settings, value: f32) {
                 let (min, max) = self.range().into_inner();
                 let value = if value.is_nan() { self.get(&Settings::default()) } else { value.clamp(min, max) };
-                match self { $(Self::$variant => settings.$field = Value::from_number(value),)+ }
+                match self { $(Self::$variant => settings.$field$([$index])? = Value::from_number(value),)+ }
             }
 
             pub(super) fn kind(self) -> Kind {
@@ -119,14 +121,14 @@ controls! {
         "Blends the processed sound with the input, which is delayed to match.";
     Output: output_db, "output", "Output", number(-24.0, 24.0, "dB", 1),
         "Sets the level after the mix.";
-    Bypass: bypass, "bypass", "Bypass", Kind::Choice(&["Off", "On"]),
+    Bypass: bypass, "bypass", "Bypass", SWITCH,
         "Fades to the untouched input and keeps the delay.";
     Correct: correct_percent, "correct", "Correct", PERCENT,
         "Pulls the sung pitch toward the nearest note of the scale.";
     Key: key, "key", "Key", Kind::Choice(Key::NAMES),
-        "Sets the root of the scale that correction aims for.";
+        "Sets the root of the scale for correction and harmony.";
     Scale: scale, "scale", "Scale", Kind::Choice(Scale::NAMES),
-        "Chooses the notes that correction aims for.";
+        "Chooses the notes for correction and harmony.";
     RetuneTime: retune_time_ms, "retune-time", "Retune Time", number(0.0, 500.0, "ms", 1),
         "Sets how slowly the pitch is pulled: 0 is the hard effect, and longer times keep vibrato.";
     Tuning: tuning_hz, "tuning", "Tuning", number(400.0, 480.0, "Hz", 1),
@@ -137,9 +139,68 @@ controls! {
         "Spreads the harmony voices across the stereo field.";
     Breath: breath_percent, "breath", "Breath", number(0.0, 200.0, "%", 1),
         "Sets the level of the noise in a voiced sound, from a clean tone to an airy one.";
+    NoteC: notes[0], "note-c", "Note C", SWITCH,
+        "Off takes C out of the scale.";
+    NoteCSharp: notes[1], "note-c-sharp", "Note C Sharp", SWITCH,
+        "Off takes C sharp out of the scale.";
+    NoteD: notes[2], "note-d", "Note D", SWITCH,
+        "Off takes D out of the scale.";
+    NoteDSharp: notes[3], "note-d-sharp", "Note D Sharp", SWITCH,
+        "Off takes D sharp out of the scale.";
+    NoteE: notes[4], "note-e", "Note E", SWITCH,
+        "Off takes E out of the scale.";
+    NoteF: notes[5], "note-f", "Note F", SWITCH,
+        "Off takes F out of the scale.";
+    NoteFSharp: notes[6], "note-f-sharp", "Note F Sharp", SWITCH,
+        "Off takes F sharp out of the scale.";
+    NoteG: notes[7], "note-g", "Note G", SWITCH,
+        "Off takes G out of the scale.";
+    NoteGSharp: notes[8], "note-g-sharp", "Note G Sharp", SWITCH,
+        "Off takes G sharp out of the scale.";
+    NoteA: notes[9], "note-a", "Note A", SWITCH,
+        "Off takes A out of the scale.";
+    NoteASharp: notes[10], "note-a-sharp", "Note A Sharp", SWITCH,
+        "Off takes A sharp out of the scale.";
+    NoteB: notes[11], "note-b", "Note B", SWITCH,
+        "Off takes B out of the scale.";
+    FollowKeys: follow_keys, "follow-keys", "Follow Keys", SWITCH,
+        "Makes the held keys the scale, in every octave.";
+    Vibrato: vibrato_percent, "vibrato", "Vibrato", number(0.0, 200.0, "%", 1),
+        "Scales the pitch's movement about the centre of each note.";
+    Harmony1: harmony[0], "harmony-1", "Harmony 1", INTERVAL,
+        "Adds a voice at this interval within the key.";
+    Harmony2: harmony[1], "harmony-2", "Harmony 2", INTERVAL,
+        "Adds a voice at this interval within the key.";
+    Harmony3: harmony[2], "harmony-3", "Harmony 3", INTERVAL,
+        "Adds a voice at this interval within the key.";
+    HarmonyLevel: harmony_level_db, "harmony-level", "Harmony Level", number(-24.0, 6.0, "dB", 1),
+        "Sets each voice of Harmony 1, 2 and 3 against the lead.";
+    Humanize: humanize_percent, "humanize", "Humanize", PERCENT,
+        "Lets each added voice drift on its own in pitch, time and formants.";
 }
 
 impl Control {
+    /// The switches of [`Settings::notes`], from C up.
+    pub const NOTES: [Self; 12] = [
+        Self::NoteC,
+        Self::NoteCSharp,
+        Self::NoteD,
+        Self::NoteDSharp,
+        Self::NoteE,
+        Self::NoteF,
+        Self::NoteFSharp,
+        Self::NoteG,
+        Self::NoteGSharp,
+        Self::NoteA,
+        Self::NoteASharp,
+        Self::NoteB,
+    ];
+
+    /// Whether its choices are Off and On.
+    pub fn is_switch(self) -> bool {
+        self.choices() == ["Off", "On"]
+    }
+
     /// The lowest and highest value.
     pub fn range(self) -> RangeInclusive<f32> {
         match self.kind() {

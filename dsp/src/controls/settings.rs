@@ -1,6 +1,6 @@
 //! The value of every control.
 
-use super::{Control, Estimator, Key, MidiMode, Mode, Scale};
+use super::{Control, Estimator, Interval, Key, MidiMode, Mode, Scale};
 
 /// The value of every control, in the units that users see.
 ///
@@ -53,6 +53,18 @@ pub struct Settings {
     pub spread_percent: f32,
     /// The level of the aperiodic part of a voiced sound: 100 leaves it.
     pub breath_percent: f32,
+    /// From C up: `false` takes that note out of the scale.
+    pub notes: [bool; 12],
+    /// While any keys are held, they are the scale.
+    pub follow_keys: bool,
+    /// Scales the pitch's movement about the centre of each note: 100 leaves it.
+    pub vibrato_percent: f32,
+    /// Voices that are added to the lead, unless [`Settings::midi`] plays harmony.
+    pub harmony: [Interval; 3],
+    /// Each of those voices against the lead.
+    pub harmony_level_db: f32,
+    /// How far each added voice drifts on its own, from a keyboard too.
+    pub humanize_percent: f32,
 }
 
 impl Default for Settings {
@@ -80,6 +92,12 @@ impl Default for Settings {
             midi: MidiMode::Off,
             spread_percent: 50.0,
             breath_percent: 100.0,
+            notes: [true; 12],
+            follow_keys: false,
+            vibrato_percent: 100.0,
+            harmony: [Interval::Off; 3],
+            harmony_level_db: -3.0,
+            humanize_percent: 0.0,
         }
     }
 }

@@ -78,8 +78,8 @@ impl Control {
         let typed = squeeze(typed);
         let meant = match (self, typed.as_str()) {
             (Self::Key, _) => return parse_key(&typed),
-            (Self::Bypass, "true" | "yes" | "1") => "on",
-            (Self::Bypass, "false" | "no" | "0") => "off",
+            (_, "true" | "yes" | "1") if self.is_switch() => "on",
+            (_, "false" | "no" | "0") if self.is_switch() => "off",
             (Self::Scale, "minor" | "aeolian") => "naturalminor",
             (Self::Scale, "ionian") => "major",
             (_, other) => other,
@@ -134,6 +134,8 @@ mod tests {
             (Control::Key, "b", 11.0),
             (Control::Scale, "minor", 2.0),
             (Control::Bypass, "true", 1.0),
+            (Control::NoteFSharp, "No", 0.0),
+            (Control::Harmony2, "third-above", 10.0),
         ] {
             assert_eq!(control.parse(text), Ok(value), "{text}");
         }

@@ -11,7 +11,7 @@ use crate::framing::Framing;
 use crate::input::{Input, MAX_CHUNK};
 use crate::math::fft::Transforms;
 use crate::math::smooth_step;
-use crate::performance::{Cue, Keyboard};
+use crate::performance::{Cue, KeyFinder, Keyboard};
 use crate::{ConfigError, Mode, NoteEvent, Settings, Snapshot};
 use mixer::Mixer;
 use pipeline::Pipeline;
@@ -20,6 +20,8 @@ use pipeline::Pipeline;
 const MODE_FADE_S: f32 = 0.02;
 /// A sidechain is analysed as a stereo pair; channels beyond those are ignored.
 const SIDECHAIN_CHANNELS: usize = 2;
+/// The notes that tell the key fade over this much singing: about a verse, so that a new key is followed.
+const KEY_MEMORY_S: f32 = 30.0;
 
 /// A change of mode under way. Both run, until the new one has whole grains to play and has faded in.
 #[derive(Clone, Copy)]
@@ -47,6 +49,7 @@ pub struct Engine {
     mode_fade: usize,
     tail: usize,
     mixer: Mixer,
+    key_finder: KeyFinder,
 }
 
 impl Engine {
@@ -83,6 +86,7 @@ impl Engine {
             mode_fade: (MODE_FADE_S * sample_rate_hz) as usize,
             tail: longest(|framing| Frame::span(framing) + framing.grain),
             mixer: Mixer::new(sample_rate_hz),
+            key_finder: KeyFinder::new(KEY_MEMORY_S),
         };
         engine.mixer.set(&cue.settings);
         engine.reset();
@@ -109,6 +113,7 @@ impl Engine {
         self.sidechain.reset();
         self.sidechain_idle = usize::MAX;
         self.mixer.reset();
+        self.key_finder.reset();
         (self.playing, self.handover) = (self.cue.settings.mode, None);
         self.pipelines[self.playing as usize].reset(self.cue);
     }
@@ -163,6 +168,7 @@ impl Engine {
     /// Fills `out` from the latest frame. The engine does no work for a display until this is called.
     pub fn snapshot(&self, out: &mut Snapshot) {
         self.pipelines[self.playing as usize].snapshot(&self.sidechain, out);
+        out.key = self.key_finder.estimate();
     }
 
     fn begin_handover(&mut self) {
@@ -209,7 +215,9 @@ impl Engine {
     }
 
     fn advance(&mut self, len: usize) {
-        self.pipelines[self.playing as usize].advance(len, &self.cue, &self.input, &self.sidechain);
+        let playing = &mut self.pipelines[self.playing as usize];
+        playing.advance(len, &self.cue, &self.input, &self.sidechain);
+        playing.tell(&mut self.key_finder);
         if let Some(Handover { from, elapsed }) = self.handover {
             self.pipelines[from as usize].advance(len, &self.cue, &self.input, &self.sidechain);
             let elapsed = elapsed + len as isize;

@@ -7,7 +7,7 @@ use crate::framing::Framing;
 use crate::input::Input;
 use crate::math::approach;
 use crate::math::fft::{RealFft, Transforms};
-use crate::performance::{Conductor, Cue, Cues};
+use crate::performance::{Conductor, Cue, Cues, KeyFinder};
 use crate::plan::{self, EASING_S, Plan, Planner, Score, Warp};
 use crate::render::Renderer;
 use crate::{Mode, Snapshot};
@@ -54,7 +54,7 @@ impl Pipeline {
             follower: Follower::new(mode, &framing, grid),
             sidechain: Sidechain::new(mode, framing, analysis.windows.clone(), sidechain),
             shaper: Shaper::new(grid),
-            conductor: Conductor::default(),
+            conductor: Conductor::new(&cue, framing.hop_s()),
             planner: Planner::new(mode, &framing),
             plan: Plan::new(&framing),
             renderer: Renderer::new(&mut fft, mode, &analysis),
@@ -72,7 +72,7 @@ impl Pipeline {
         self.analysis.reset();
         self.follower.reset();
         self.sidechain.reset();
-        self.conductor.reset(&cue);
+        self.conductor = Conductor::new(&cue, self.framing.hop_s());
         self.planner.reset();
         (self.neutral_s, self.untouched_share) = if self.is_neutral() { (EASING_S, 1.0) } else { (0.0, 0.0) };
         self.renderer.reset(self.untouched_share);
@@ -100,6 +100,14 @@ impl Pipeline {
             .map(|((&dry, processed), share)| (processed + share * dry, dry))
     }
 
+    /// Gives `finder` the frame that the last call of [`Self::advance`] made, if it made one.
+    pub fn tell(&self, finder: &mut KeyFinder) {
+        if self.played == 0 {
+            // The period of a chord is no note of it.
+            finder.hear(self.conductor.sung.filter(|_| self.analysis.is_solo()), self.framing.hop_s());
+        }
+    }
+
     /// Counts `len` samples as played, and makes the next frame when they end a hop.
     pub fn advance(&mut self, len: usize, cue: &Cue, input: &Input, sidechain: &Input) {
         self.played += len;
@@ -113,7 +121,7 @@ impl Pipeline {
     fn make_frame(&mut self, input: &Input, sidechain: &Input) {
         let settings = self.cues.current.settings;
         self.analysis.advance(input, &mut self.fft);
-        self.conductor.advance(&self.cues.current, self.analysis.pitch_hz(), self.framing.hop_s());
+        self.conductor.advance(&self.cues.current, self.analysis.pitch_hz());
         self.sidechain.advance(sidechain, &settings, &mut self.estimators, &mut self.fft);
         self.settle();
         self.renderer.begin_frame(self.untouched_share);
@@ -162,7 +170,7 @@ impl Pipeline {
         *out = Snapshot::default();
         out.sidechain_active = self.sidechain.is_sounding(sidechain);
         let parts = &self.conductor.parts;
-        let warp = Warp::of(&self.cues.current.settings, parts[plan::leader(parts)].ratio(), &self.analysis);
+        let warp = Warp::of(&self.cues.current.settings, &parts[plan::leader(parts)], &self.analysis);
         out.transition_unit_hz = warp.pitch_ratio * self.analysis.peak_spacing() * self.framing.bin_hz();
         if self.analysis.silent {
             return;

@@ -9,7 +9,7 @@ use std::f32::consts::PI;
 use super::grid::{CosineTransform, Grid, max_filter};
 use super::{Method, Observation};
 use crate::math::fft::Transforms;
-use crate::math::vector::{self, LAG_BLOCK};
+use crate::math::vector::{self, LAG_BLOCK, LANES};
 use crate::math::{DB_PER_NEPER, fast, vectorised};
 
 /// The iteration stops once no peak stands further than this above the envelope.
@@ -41,7 +41,7 @@ pub struct TrueEnvelope {
 
 impl TrueEnvelope {
     pub fn new(ffts: &mut Transforms, grid: Grid) -> Self {
-        let halved = |&steps: &usize| (steps % 2 == 0 && steps / 2 >= MIN_STEPS).then_some(steps / 2);
+        let halved = |&steps: &usize| (steps % LANES == 0 && steps / 2 >= MIN_STEPS).then_some(steps / 2);
         let sizes = std::iter::successors(Some(grid.steps), halved);
         let points = || vec![0.0; grid.points()].into();
         Self {

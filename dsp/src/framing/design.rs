@@ -58,7 +58,7 @@ pub fn design(mode: Mode) -> Design {
             glide_smoothing_ms: 5.0,
             hop_ms: 10.67,
             hops_per_grain: 4,
-            transform_ms: 85.3,
+            transform_ms: 96.0,
         },
         // Its harmonics are copies of one tone's spectrum, so it has one window.
         Mode::Resynth => Design {

@@ -87,8 +87,8 @@ fn samples(ms: f32, sample_rate_hz: f32) -> usize {
     (ms * sample_rate_hz / 1000.0) as usize
 }
 
-/// The smallest power of two, or three or five times one, that is at least `least`.
+/// The smallest power of two, or three, five or nine times one, that is at least `least`.
 fn fast_size(least: usize) -> usize {
     let with = |factor: usize| factor * least.div_ceil(factor).next_power_of_two();
-    with(1).min(with(3)).min(with(5))
+    with(1).min(with(3)).min(with(5)).min(with(9))
 }

@@ -27,12 +27,16 @@ pub enum Task {
 
 /// The envelope and the ringing change little in this time, and are read at least so often.
 const CYCLE_S: f32 = 0.0085;
+/// A long window shows nothing new of the envelope within this share of its fall.
+const ENVELOPE_FALL_SHARE: f32 = 0.6;
 
 impl Schedule {
     pub fn new(task: Task, framing: &Framing) -> Self {
         let cycle = ((CYCLE_S / framing.hop_s()) as usize).max(1);
         let (hops, slot) = match task {
-            Task::Envelope => (cycle, 1),
+            Task::Envelope => {
+                (cycle.max((ENVELOPE_FALL_SHARE * framing.fall as f32) as usize / framing.hop), 1)
+            }
             Task::Ringing => (cycle, 0),
             Task::Periodicity => (2 * cycle, 0),
             Task::Context => (2 * cycle, cycle),

@@ -90,3 +90,11 @@ pub fn lagrange(t: f32) -> [f32; 4] {
     let (outer, inner) = (t * (t - 1.0) * (1.0 / 6.0), 0.5 * (t + 1.0) * (t - 2.0));
     [outer * (2.0 - t), inner * (t - 1.0), -inner * t, outer * (t + 1.0)]
 }
+
+/// MurmurHash3's finaliser. Hashing a counter, unlike stepping a generator, vectorises.
+#[inline(always)]
+pub fn scramble(mut bits: u32) -> u32 {
+    bits = (bits ^ (bits >> 16)).wrapping_mul(0x85eb_ca6b);
+    bits = (bits ^ (bits >> 13)).wrapping_mul(0xc2b2_ae35);
+    bits ^ (bits >> 16)
+}

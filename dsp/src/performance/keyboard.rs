@@ -36,8 +36,6 @@ pub enum NoteEvent {
 pub struct Note {
     pub number: u8,
     pub velocity: f32,
-    /// False while only the pedal holds it.
-    key_down: bool,
     /// Orders the notes by age.
     serial: u64,
 }
@@ -48,6 +46,9 @@ pub struct Keyboard {
     pub voices: [Option<Note>; VOICES],
     pub bend_st: f32,
     pedal_down: bool,
+    /// A bit for each key that is down, and for each that is down or pedalled, whether or not it has a voice.
+    down: u128,
+    held: u128,
     /// The serial of the note that each voice had last.
     last_used: [u64; VOICES],
 }
@@ -56,20 +57,26 @@ impl Keyboard {
     pub fn play(&mut self, event: NoteEvent) {
         match event {
             NoteEvent::On { note, velocity } if velocity > 0.0 => {
-                self.press(note.min(127), velocity.min(1.0))
+                self.down |= 1 << note.min(127);
+                self.press(note.min(127), velocity.min(1.0));
             }
             NoteEvent::On { note, .. } | NoteEvent::Off { note } => {
-                let same = self.voices.iter_mut().flatten().filter(|held| held.number == note.min(127));
-                same.for_each(|held| held.key_down = false);
+                self.down &= !(1 << note.min(127));
             }
             NoteEvent::Bend { semitones } if semitones.is_nan() => self.bend_st = 0.0,
             NoteEvent::Bend { semitones } => self.bend_st = semitones.clamp(-MAX_BEND_ST, MAX_BEND_ST),
             NoteEvent::Sustain(down) => self.pedal_down = down,
             NoteEvent::AllOff => *self = Self::default(),
         }
+        self.held = self.down | if self.pedal_down { self.held } else { 0 };
         for voice in &mut self.voices {
-            voice.take_if(|note| !note.key_down && !self.pedal_down);
+            voice.take_if(|note| self.held >> note.number & 1 == 0);
         }
+    }
+
+    /// Every note that a key or the pedal holds.
+    pub fn held(&self) -> impl Iterator<Item = i32> {
+        (self.held.trailing_zeros() as i32..128).filter(|note| self.held >> note & 1 == 1)
     }
 
     /// The note that was pressed last, of those that still sound.
@@ -82,11 +89,11 @@ impl Keyboard {
         let claim = |&voice: &usize| match self.voices[voice] {
             Some(note) if note.number == number => (0, 0),
             None => (1, self.last_used[voice]),
-            Some(note) => (2 + u8::from(note.key_down), note.serial),
+            Some(note) => (2 + u8::from(self.down >> note.number & 1 == 1), note.serial),
         };
         let voice = (0..VOICES).min_by_key(claim).unwrap_or(0);
         let serial = 1 + self.last_used.into_iter().max().unwrap_or(0);
-        self.voices[voice] = Some(Note { number, velocity, key_down: true, serial });
+        self.voices[voice] = Some(Note { number, velocity, serial });
         self.last_used[voice] = serial;
     }
 }

@@ -1,19 +1,32 @@
 //! Decides what each voice sings, from the controls, the keyboard and the input's pitch.
 
+mod chooser;
 mod correction;
 mod cues;
+mod drift;
+mod harmony;
+mod key_finder;
 mod keyboard;
+mod melody;
+mod notes;
 
 pub use cues::{Cue, Cues};
+pub use key_finder::{KeyEstimate, KeyFinder};
 pub use keyboard::{Keyboard, NoteEvent};
+pub use melody::{Melody, Sung};
 
-use crate::MidiMode;
 use crate::limits::VOICES;
 use crate::math::{approach, semitones_to_ratio};
+use crate::{MidiMode, Scale};
+use chooser::Chooser;
 use correction::Corrector;
+use drift::Drift;
+use harmony::{Harmoniser, Line, Role};
+use notes::NoteSet;
 
-/// The MIDI note number of the A that Tuning sets.
+/// The MIDI note number of the A that Tuning sets, and its standard pitch.
 const CONCERT_A: f32 = 69.0;
+const CONCERT_A_HZ: f32 = 440.0;
 const MIDDLE_C: f32 = 60.0;
 /// Transpose, correction and keys together shift no further than this.
 const MAX_SHIFT_ST: f32 = 48.0;
@@ -22,99 +35,169 @@ const FADE_S: f32 = 0.012;
 /// A voice crosses half the stereo field in this time when the chord around it changes.
 const PAN_S: f32 = 0.06;
 
+/// A frequency as a MIDI note number, with its fraction.
+fn note_of(hz: f32) -> f32 {
+    CONCERT_A + 12.0 * (hz / CONCERT_A_HZ).log2()
+}
+
 /// What one voice does in one frame.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy)]
 pub struct Part {
     pub shift_st: f32,
+    /// Moves its formants, on top of the control.
+    pub formant_st: f32,
     /// 0 is a voice at rest.
     pub gain: f32,
     /// From -1, left, to 1.
     pub pan: f32,
-    /// The harmony note that it sings, or is fading from.
-    note: Option<f32>,
+    /// What it sings, or is fading from.
+    line: Line,
+    drift: Drift,
 }
 
 impl Part {
     pub fn ratio(&self) -> f32 {
         semitones_to_ratio(self.shift_st)
     }
+
+    /// Whether it is added to a lead, and so leaves breath and consonants to that.
+    pub fn accompanies(&self) -> bool {
+        matches!(self.line, Line::Parallel(_))
+    }
+
+    /// Fades and moves toward `role`, or to rest.
+    fn take(&mut self, role: Option<Role>, step_s: f32) {
+        let Role { line, gain, pan } = role.unwrap_or(Role { line: self.line, gain: 0.0, pan: self.pan });
+        self.pan = if self.gain == 0.0 { pan } else { approach(self.pan, pan, step_s / PAN_S) };
+        // A voice that is late comes in late.
+        let fade_s = FADE_S + 2.0 * self.drift.lateness_s;
+        (self.line, self.gain) = (line, approach(self.gain, gain, step_s / fade_s));
+    }
 }
 
-#[derive(Default)]
 pub struct Conductor {
     pub parts: [Part; VOICES],
     /// The note that correction aims for.
     pub correction_target_hz: Option<f32>,
+    /// What was heard in the last frame, at the standard pitch.
+    pub sung: Option<Sung>,
+    step_s: f32,
+    time_s: f64,
+    melody: Melody,
+    chooser: Chooser,
     corrector: Corrector,
-    /// Harmony voices keep their intervals through unvoiced sound.
+    harmoniser: Harmoniser,
+    /// The keyboard's voices keep their intervals through unvoiced sound.
     last_pitch: Option<f32>,
 }
 
 impl Conductor {
-    /// Starts afresh, with every fade complete.
-    pub fn reset(&mut self, cue: &Cue) {
-        *self = Self::default();
-        self.advance(cue, None, f32::MAX);
+    /// It is to be advanced every `step_s`. Every fade toward `cue` is already complete.
+    pub fn new(cue: &Cue, step_s: f32) -> Self {
+        let rest = Part {
+            shift_st: 0.0,
+            formant_st: 0.0,
+            gain: 0.0,
+            pan: 0.0,
+            line: Line::Lead,
+            drift: Drift::default(),
+        };
+        let mut conductor = Self {
+            parts: [rest; VOICES],
+            correction_target_hz: None,
+            sung: None,
+            step_s,
+            time_s: 0.0,
+            melody: Melody::new(step_s),
+            chooser: Chooser::default(),
+            corrector: Corrector::default(),
+            harmoniser: Harmoniser::default(),
+            last_pitch: None,
+        };
+        conductor.conduct(cue, f32::MAX);
+        conductor
     }
 
-    pub fn advance(&mut self, cue: &Cue, pitch_hz: Option<f32>, step_s: f32) {
+    pub fn advance(&mut self, cue: &Cue, pitch_hz: Option<f32>) {
+        self.sung = self.melody.follow(pitch_hz);
+        self.time_s += f64::from(self.step_s);
+        self.conduct(cue, self.step_s);
+    }
+
+    fn conduct(&mut self, cue: &Cue, step_s: f32) {
         let Cue { settings, keyboard } = cue;
-        let pitch = pitch_hz.map(|hz| CONCERT_A + 12.0 * (hz / settings.tuning_hz).log2());
+        let tuning_st = note_of(settings.tuning_hz) - CONCERT_A;
+        let sung = self.sung.map(|sung| Sung {
+            pitch: sung.pitch - tuning_st,
+            centre: sung.centre - tuning_st,
+            ..sung
+        });
+        let pitch = sung.map(|sung| sung.pitch);
         self.last_pitch = pitch.or(self.last_pitch);
 
-        let harmony = settings.midi == MidiMode::Harmony;
-        let correcting = settings.correct_percent > 0.0 && !harmony;
-        let correction_st = self.corrector.correct(pitch.filter(|_| correcting), settings, step_s);
+        // With no note left there is nothing to correct to, and harmony is by plain intervals.
+        let allowed = NoteSet::in_force(settings, keyboard);
+        let notes = if allowed.is_empty() { NoteSet::of_scale(0, Scale::Chromatic) } else { allowed };
+        let meant = sung.and_then(|sung| Some((sung, self.chooser.choose(&sung, notes, step_s)?)));
+
+        let by_keys = settings.midi == MidiMode::Harmony;
+        let amount = if by_keys || allowed.is_empty() { 0.0 } else { settings.correct_percent / 100.0 };
+        let lead_st = self.lead_st(cue, meant.filter(|_| amount > 0.0), step_s);
+        let roles = if by_keys {
+            harmony::chord(cue, self.last_pitch.is_some())
+        } else {
+            let lead = meant.map(|(sung, note)| (note, sung.centre + amount * (note as f32 - sung.centre)));
+            self.harmoniser.roles(settings, notes, lead, step_s)
+        };
+
+        for (voice, (part, role)) in self.parts.iter_mut().zip(roles).enumerate() {
+            let added = role.map_or(part.line, |role| role.line) != Line::Lead;
+            if added && settings.humanize_percent > 0.0 {
+                part.drift.wander(voice, self.time_s, settings.humanize_percent / 100.0);
+            } else {
+                part.drift = Drift::default();
+            }
+            part.take(role, step_s);
+            let interval_st = match part.line {
+                Line::Lead => lead_st,
+                Line::Parallel(interval_st) => lead_st + interval_st,
+                Line::Key(note) => note - self.last_pitch.unwrap_or(note),
+            };
+            let goal = pitch.filter(|_| part.gain > 0.0).map(|pitch| pitch + interval_st);
+            let astray_st = part.drift.pitch_st + part.drift.lag_st(goal, step_s);
+            part.shift_st =
+                (settings.transpose_st + interval_st + astray_st).clamp(-MAX_SHIFT_ST, MAX_SHIFT_ST);
+            part.formant_st = part.drift.formant_st;
+        }
+    }
+
+    /// The lead's shift before Transpose: Vibrato, then correction toward `aim`, then the keyboard.
+    fn lead_st(&mut self, cue: &Cue, aim: Option<(Sung, i32)>, step_s: f32) -> f32 {
+        let Cue { settings, keyboard } = cue;
+        let added_st =
+            self.sung.map_or(0.0, |sung| (settings.vibrato_percent / 100.0 - 1.0) * sung.vibrato_st);
+        let aim = aim.map(|(sung, note)| {
+            (
+                Sung { pitch: sung.pitch + added_st, vibrato_st: sung.vibrato_st + added_st, ..sung },
+                note as f32,
+            )
+        });
         self.correction_target_hz =
-            self.corrector.target.map(|note| settings.tuning_hz * semitones_to_ratio(note - CONCERT_A));
+            aim.map(|(_, note)| settings.tuning_hz * semitones_to_ratio(note - CONCERT_A));
+        let correction_st = self.corrector.correct(aim, settings.retune_time_ms / 1000.0, step_s);
         let played_st = match settings.midi {
             MidiMode::Transpose => {
                 keyboard.bend_st + keyboard.newest().map_or(0.0, |note| f32::from(note.number) - MIDDLE_C)
             }
             MidiMode::Off | MidiMode::Harmony => 0.0,
         };
-        let solo_st = played_st + correction_st * settings.correct_percent / 100.0;
-
-        let chord = if harmony { keyboard.voices } else { Default::default() };
-        // A chord is no louder than the input. Until there has been a pitch, its voices are all the same sound.
-        let velocities = chord.iter().flatten().map(|note| note.velocity);
-        let level = match self.last_pitch {
-            Some(_) => velocities.map(|velocity| velocity * velocity).sum::<f32>().sqrt(),
-            None => velocities.sum(),
-        };
-        let chord_gain = level.max(1.0).recip();
-        for (voice, (part, note)) in self.parts.iter_mut().zip(chord).enumerate() {
-            let (gain, pan) = match note {
-                Some(note) => {
-                    part.note = Some(f32::from(note.number) + keyboard.bend_st);
-                    let below = chord.iter().flatten().filter(|other| other.number < note.number).count();
-                    (
-                        note.velocity * chord_gain,
-                        seat(below, chord.iter().flatten().count()) * settings.spread_percent / 100.0,
-                    )
-                }
-                None if voice == 0 && !harmony => {
-                    part.note = None;
-                    (1.0, 0.0)
-                }
-                None => (0.0, part.pan),
-            };
-            part.pan = if part.gain == 0.0 { pan } else { approach(part.pan, pan, step_s / PAN_S) };
-            part.gain = approach(part.gain, gain, step_s / FADE_S);
-            let interval_st = part.note.map_or(solo_st, |note| note - self.last_pitch.unwrap_or(note));
-            part.shift_st = (settings.transpose_st + interval_st).clamp(-MAX_SHIFT_ST, MAX_SHIFT_ST);
-        }
+        played_st + added_st + correction_st * settings.correct_percent / 100.0
     }
 
     /// Whether one voice sings the input's own pitch at its own level.
     pub fn in_unison(&self) -> bool {
-        let [solo, others @ ..] = &self.parts;
-        (solo.shift_st, solo.gain, solo.pan, solo.note) == (0.0, 1.0, 0.0, None)
+        let [lead, others @ ..] = &self.parts;
+        (lead.shift_st, lead.gain, lead.pan, lead.line) == (0.0, 1.0, 0.0, Line::Lead)
             && others.iter().all(|part| part.gain == 0.0)
     }
-}
-
-/// Evenly from left to right, lowest note first; a lone note is in the middle.
-fn seat(notes_below: usize, notes: usize) -> f32 {
-    if notes > 1 { 2.0 * notes_below as f32 / (notes - 1) as f32 - 1.0 } else { 0.0 }
 }

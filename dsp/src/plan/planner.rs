@@ -66,10 +66,10 @@ impl Planner {
         let (settings, texture) = (score.settings, &analysis.texture);
         let technique = Technique::choose(self.mode, settings, analysis);
         let leader = leader(score.parts);
-        let lead = Warp::of(settings, score.parts[leader].ratio(), analysis);
+        let lead = Warp::of(settings, &score.parts[leader], analysis);
         plan.clear(analysis);
         self.aperiodic.clear();
-        self.shares.divide(texture, &lead, technique);
+        self.shares.divide(texture, &lead, technique, false);
         match technique {
             Technique::Peaks => {
                 let alone = score.parts.iter().filter(|part| part.gain > 0.0).count() == 1;
@@ -81,7 +81,8 @@ impl Planner {
         }
         let remapped =
             if let Technique::Harmonics(fundamental) = technique { Some(fundamental) } else { None };
-        if self.shares.parted > 0.0 && analysis.is_solo() {
+        let accompanied = score.parts.iter().any(|part| part.gain > 0.0 && part.accompanies());
+        if (self.shares.parted > 0.0 || accompanied) && analysis.is_solo() {
             plan.lags = placement::lags(analysis, remapped);
         }
         self.glottis.follow(analysis, remapped, score.envelope);
@@ -110,9 +111,9 @@ impl Planner {
                 voice.reset();
                 continue;
             }
-            let warp = if index == leader { lead } else { Warp::of(settings, part.ratio(), analysis) };
+            let warp = if index == leader { lead } else { Warp::of(settings, part, analysis) };
             if index != leader {
-                self.shares.divide(texture, &warp, technique);
+                self.shares.divide(texture, &warp, technique, part.accompanies());
             }
             voice.plan(&scene, technique, &warp, &self.shares, !plan.split.bystanders.is_empty(), out);
             let regions = &mut out.pitched.regions;
@@ -126,10 +127,12 @@ impl Planner {
             let make_up =
                 voice.leveller.gain(self.loudness.of_input(&warp, &self.shares), planned + noise_loudness);
             let gains = placement::panned(score.wet_share * part.gain, part.pan, analysis.frame.now.len());
-            self.aperiodic.add_voice(&self.shares, part.gain, &gains, make_up);
             out.pitched.gains = gains.map(|gain| gain * make_up);
             out.bystanders.limit_level(MAX_BYSTANDER_LEVEL - make_up.ln());
-            vector::add(&mut noise_power, &placement::product(out.pitched.gains, out.pitched.gains));
+            if !part.accompanies() {
+                self.aperiodic.add_voice(&self.shares, part.gain, &gains, make_up);
+                vector::add(&mut noise_power, &placement::product(out.pitched.gains, out.pitched.gains));
+            }
         }
 
         self.aperiodic.plan(&scene, &self.loudness, &lead, [breath, air], plan);
@@ -167,8 +170,9 @@ fn place_generated(analysis: &Analysis, technique: Technique, noise_gains: ByCha
     }
 }
 
-/// The index of the loudest part; of the first of several as loud.
+/// The index of the loudest part that accompanies no other; of the first of several as loud.
 pub fn leader(parts: &[Part]) -> usize {
     (0..parts.len())
+        .filter(|&index| !parts[index].accompanies())
         .fold(0, |leader, index| if parts[index].gain > parts[leader].gain { index } else { leader })
 }

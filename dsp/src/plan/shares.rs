@@ -37,10 +37,15 @@ impl Shares {
         Self { shifted: bands::zeros(framing), parted: 0.0, slight: 0.0, top: 0.0 }
     }
 
-    pub fn divide(&mut self, texture: &Texture, warp: &Warp, technique: Technique) {
+    /// A voice that `accompanies` another is parted however near it is, so that it doubles no noise.
+    pub fn divide(&mut self, texture: &Texture, warp: &Warp, technique: Technique, accompanies: bool) {
         let apart_st = 12.0 * (warp.pitch_ratio / warp.noise_ratio).log2().abs();
         let gaps = ramp(warp.pitch_ratio, OPENING);
-        self.parted = if let Technique::Resynth(_) = technique { 0.0 } else { ramp(apart_st, PARTING_ST) };
+        self.parted = match technique {
+            Technique::Resynth(_) => 0.0,
+            _ if accompanies => 1.0,
+            _ => ramp(apart_st, PARTING_ST),
+        };
         self.slight = (1.0 - self.parted) * (1.0 - ramp(12.0 * warp.pitch_ratio.log2().abs(), PARTING_ST));
         // Breath that pulses would keep the old pitch. Where that opens no gaps, it goes with the harmonics.
         let free = self.parted * (1.0 - texture.pulsed * (1.0 - gaps));

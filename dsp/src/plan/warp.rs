@@ -3,6 +3,7 @@
 use crate::Settings;
 use crate::analysis::Analysis;
 use crate::math::{fast, semitones_to_ratio};
+use crate::performance::Part;
 
 /// Under this stretch, no width keeps eq. 8 rising, so the transition spans no more than it.
 const LEAST_STRETCH: f32 = 0.125;
@@ -30,16 +31,17 @@ pub struct Warp {
 }
 
 impl Warp {
-    pub fn of(settings: &Settings, pitch_ratio: f32, analysis: &Analysis) -> Self {
-        Self::new(settings, pitch_ratio, analysis.peak_spacing(), analysis.tract.presence)
+    pub fn of(settings: &Settings, part: &Part, analysis: &Analysis) -> Self {
+        Self::new(settings, part.ratio(), part.formant_st, analysis.peak_spacing(), analysis.tract.presence)
     }
 
     /// `fundamental` is the unit of Transition and Transition Width. Preserve and Formant act as far as there
-    /// is a `tract`, from 0 to 1.
-    fn new(settings: &Settings, pitch_ratio: f32, fundamental: f32, tract: f32) -> Self {
+    /// is a `tract`, from 0 to 1. `own_formant_st` is for this voice alone, so the noise does not follow it.
+    fn new(settings: &Settings, pitch_ratio: f32, own_formant_st: f32, fundamental: f32, tract: f32) -> Self {
         let follow = |tract: f32| pitch_ratio.powf(1.0 - tract * settings.preserve_percent / 100.0);
         let follow_ratio = follow(tract);
-        let envelope_ratio = follow_ratio * semitones_to_ratio(tract * settings.formant_st);
+        let envelope_ratio =
+            follow_ratio * semitones_to_ratio(tract * (settings.formant_st + own_formant_st));
         let stretch = pitch_ratio / envelope_ratio;
         let corner = settings.transition_harmonics * fundamental;
         let width = settings.transition_width_harmonics * fundamental;
@@ -90,7 +92,7 @@ mod tests {
             transition_width_harmonics: width,
             ..Settings::default()
         };
-        Warp::new(&settings, ratio, 10.0, 1.0)
+        Warp::new(&settings, ratio, 0.0, 10.0, 1.0)
     }
 
     #[test]

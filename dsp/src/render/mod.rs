@@ -11,7 +11,7 @@ use crate::analysis::{Analysis, centre_on_zero};
 use crate::framing::{Framing, Window};
 use crate::limits::MAX_CHANNELS;
 use crate::math::fft::RealFft;
-use crate::math::{fast, vectorised};
+use crate::math::{fast, scramble, vectorised};
 use crate::plan::{Layer, Noise, Plan, SINE_BIN, VoicePlan};
 use crate::spectrum::{MARGIN, Spectrum};
 use overlap::Overlap;
@@ -149,12 +149,4 @@ vectorised! {
             *im += gain * amplitude * sin;
         }
     }
-}
-
-/// MurmurHash3's finaliser. Hashing a counter, unlike stepping a generator, vectorises.
-#[inline(always)]
-fn scramble(mut bits: u32) -> u32 {
-    bits = (bits ^ (bits >> 16)).wrapping_mul(0x85eb_ca6b);
-    bits = (bits ^ (bits >> 13)).wrapping_mul(0xc2b2_ae35);
-    bits ^ (bits >> 16)
 }

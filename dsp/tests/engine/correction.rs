@@ -5,10 +5,6 @@ use timbrel_signals::{Tract, Voice, noise, ratio, sine};
 
 use crate::*;
 
-fn note_hz(note: i32) -> f32 {
-    440.0 * ratio((note - 69) as f32)
-}
-
 fn landed_cents(changes: &str, input: &[f32], wanted_hz: f32) -> f32 {
     let output = shift(changes, input);
     cents(

@@ -5,6 +5,9 @@ mod correction;
 mod effects;
 mod estimators;
 mod harmony;
+mod intervals;
+mod key;
+mod melodies;
 mod noises;
 mod prediction;
 mod registers;
@@ -15,8 +18,8 @@ mod voices;
 
 use assert_no_alloc::{AllocDisabler, assert_no_alloc};
 use timbrel_dsp::{Control, Engine, Settings};
-use timbrel_signals::measure::Spectrum;
-use timbrel_signals::samples;
+use timbrel_signals::measure::{Spectrum, cents, frequency_track};
+use timbrel_signals::{Tract, Voice, samples};
 
 #[global_allocator]
 static ALLOCATOR: AllocDisabler = AllocDisabler;
@@ -80,6 +83,21 @@ fn shift(changes: &str, input: &[f32]) -> Vec<f32> {
 
 fn between(audio: &[f32], start_s: f32, end_s: f32) -> &[f32] {
     &audio[samples(start_s, RATE)..samples(end_s, RATE)]
+}
+
+fn note_hz(note: impl Into<f64>) -> f32 {
+    440.0 * timbrel_signals::ratio(note.into() as f32 - 69.0)
+}
+
+/// A vowel on a curve of MIDI notes, by the time in seconds.
+fn sing_at(rate: f32, seconds: f32, note_at: impl Fn(f32) -> f32) -> Vec<f32> {
+    Voice::steady(Tract::O, note_hz(note_at(0.0))).render_with(|time| note_hz(note_at(time)), seconds, rate)
+}
+
+/// The pitch in semitones from `note`, every 5 ms. The first is centred 12 ms after the start.
+fn track_st(audio: &[f32], note: f32) -> Vec<f32> {
+    let hz = note_hz(note);
+    frequency_track(audio, hz, RATE).iter().map(|&found| cents(found, hz) / 100.0).collect()
 }
 
 /// The spectrum of the middle half, clear of the start and the end.

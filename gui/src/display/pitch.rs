@@ -6,6 +6,7 @@ use timbrel_dsp::{MidiMode, Settings, Snapshot};
 use super::plot::Plot;
 use crate::model::axes;
 use crate::model::notes::Note;
+use crate::model::relevance::{is_correcting, is_harmonising};
 use crate::theme;
 use crate::widgets::{announce, button};
 
@@ -23,10 +24,10 @@ struct Stage<'a> {
 
 /// The notes, along the left of `strip`. Their places depend on the controls alone, so nothing jumps.
 pub fn readout(ui: &Ui, strip: Rect, shown: &Snapshot, settings: &Settings) {
-    let harmony = settings.midi == MidiMode::Harmony;
+    let harmony = settings.midi == MidiMode::Harmony || is_harmonising(settings);
     let (sung, target) = ([shown.pitch_hz], [shown.correction_target_hz]);
     let mut stages = vec![Stage { title: "Sung", colour: theme::INPUT, pitches_hz: &sung, with_cents: true }];
-    if crate::model::relevance::is_correcting(settings) {
+    if is_correcting(settings) {
         stages.push(Stage { title: "Tuned to", colour: theme::TEXT, pitches_hz: &target, with_cents: false });
     }
     let (title, voices) = if harmony { ("Voices", Snapshot::VOICES) } else { ("Result", 1) };

@@ -27,8 +27,9 @@ pub fn turned(control: Control, value: f32, by: f32) -> f32 {
 
 /// The travel from which a knob's arc grows: the neutral value, for controls that go both ways.
 pub fn arc_origin(control: Control) -> f32 {
-    use Control::{Breath, Contrast, Detail, Formant, Output, Transpose, Tuning};
-    let two_sided = matches!(control, Transpose | Formant | Detail | Contrast | Breath | Output | Tuning);
+    use Control::{Breath, Contrast, Detail, Formant, Output, Transpose, Tuning, Vibrato};
+    let two_sided =
+        matches!(control, Transpose | Formant | Detail | Contrast | Breath | Output | Tuning | Vibrato);
     if two_sided { travel(control, control.get(&Settings::default())) } else { 0.0 }
 }
 
@@ -37,7 +38,9 @@ fn grain(control: Control, fine: bool) -> f32 {
     match control {
         _ if fine || !control.choices().is_empty() => control.step(),
         Control::Transpose => 1.0,
-        Control::Transition | Control::TransitionWidth | Control::Output => control.step(),
+        Control::Transition | Control::TransitionWidth | Control::Output | Control::HarmonyLevel => {
+            control.step()
+        }
         _ => 10.0 * control.step(),
     }
 }

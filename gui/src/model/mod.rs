@@ -4,6 +4,7 @@ pub mod axes;
 pub mod ballistics;
 pub mod feel;
 pub mod notes;
+pub mod pages;
 pub mod relevance;
 pub mod rounding;
 pub mod transition;

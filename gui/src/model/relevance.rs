@@ -1,6 +1,6 @@
 //! Which controls have no effect at present, and why.
 
-use timbrel_dsp::{Control, MidiMode, Mode, Settings};
+use timbrel_dsp::{Control, Interval, MidiMode, Mode, Settings};
 
 /// What decides a control's effect besides the other controls.
 #[derive(Clone, Copy, Debug, Default)]
@@ -14,16 +14,30 @@ pub fn is_correcting(settings: &Settings) -> bool {
     settings.correct_percent > 0.0 && settings.midi != MidiMode::Harmony
 }
 
+/// Whether voices are added in the key. The keyboard's take precedence.
+pub fn is_harmonising(settings: &Settings) -> bool {
+    settings.harmony != [Interval::Off; 3] && settings.midi != MidiMode::Harmony
+}
+
+/// Whether Key and Scale have `note`, which is in semitones above C.
+pub fn scale_has(settings: &Settings, note: usize) -> bool {
+    settings.scale.semitones().contains(&(note as i32 - settings.key as i32).rem_euclid(12))
+}
+
 /// The reason that a control has no effect, to follow "No effect".
 pub fn why_idle(control: Control, settings: &Settings, surroundings: Surroundings) -> Option<&'static str> {
+    use Control as C;
     let harmony = settings.midi == MidiMode::Harmony;
     let correcting = is_correcting(settings);
-    let shift_varies = correcting || settings.midi != MidiMode::Off;
+    let harmonising = is_harmonising(settings);
+    let scale_used = correcting || harmonising;
+    let note = Control::NOTES.iter().position(|&switch| switch == control);
+    let of_scale = note.is_some() || matches!(control, C::Key | C::Scale | C::FollowKeys);
+    let shift_varies = scale_used || settings.midi != MidiMode::Off || settings.vibrato_percent != 100.0;
     let preserve = settings.preserve_percent / 100.0;
     let envelope_leaves_pitch = (shift_varies && preserve > 0.0)
         || (settings.formant_st - preserve * settings.transpose_st).abs() > 1e-3;
 
-    use Control as C;
     Some(match control {
         C::Bypass | C::Mode => return None,
         _ if settings.bypass => "while Bypass is on",
@@ -37,10 +51,14 @@ pub fn why_idle(control: Control, settings: &Settings, surroundings: Surrounding
             "until the pitch or the formants go down"
         }
         C::Morph if !surroundings.sidechain_active => "without a sound on the sidechain",
-        C::Correct | C::Key | C::Scale | C::RetuneTime if harmony => "while MIDI plays harmony",
-        C::Key | C::Scale | C::RetuneTime if !correcting => "while Correct is 0 %",
-        C::Tuning if !correcting && !harmony => "without correction or harmony",
-        C::Spread if !harmony => "unless MIDI is set to Harmony",
+        C::Correct | C::RetuneTime | C::Vibrato if harmony => "while MIDI plays harmony",
+        C::Harmony1 | C::Harmony2 | C::Harmony3 | C::HarmonyLevel if harmony => "while MIDI plays harmony",
+        _ if of_scale && harmony => "while MIDI plays harmony",
+        _ if of_scale && !scale_used => "without correction or harmony",
+        _ if note.is_some_and(|note| !scale_has(settings, note)) => "on a note that the scale lacks",
+        C::RetuneTime if !correcting => "while Correct is 0 %",
+        C::Tuning if !scale_used && !harmony => "without correction or harmony",
+        C::HarmonyLevel | C::Humanize | C::Spread if !harmonising && !harmony => "until a voice is added",
         C::Spread if surroundings.mono => "on a mono output",
         _ => return None,
     })
@@ -77,12 +95,12 @@ mod tests {
         assert_eq!(woken(&[(C::Transpose, 3.0), (C::Formant, 3.0)], plain), [C::Preserve]);
         assert_eq!(woken(&[(C::Formant, 3.0), (C::Transition, 0.0)], plain), [C::Transition]);
         assert_eq!(woken(&[], Surroundings { sidechain_active: true, ..plain }), [C::Morph]);
-        assert!(woken(&[(C::Correct, 1.0)], plain).ends_with(&[C::Key, C::Scale, C::RetuneTime, C::Tuning]));
-        assert!(woken(&[(C::Midi, 2.0), (C::Correct, 1.0)], plain).ends_with(&[
-            C::Air,
-            C::Tuning,
-            C::Spread
-        ]));
+        let tuned = [&[C::Key, C::Scale, C::RetuneTime, C::Tuning][..], &C::NOTES, &[C::FollowKeys]].concat();
+        assert!(woken(&[(C::Correct, 1.0)], plain).ends_with(&tuned));
+        let by_keys = [C::Air, C::Tuning, C::Spread, C::Humanize];
+        assert!(woken(&[(C::Midi, 2.0), (C::Correct, 1.0)], plain).ends_with(&by_keys));
+        let added = [C::NoteA, C::NoteB, C::FollowKeys, C::HarmonyLevel, C::Humanize];
+        assert!(woken(&[(C::Harmony2, 10.0), (C::Scale, 1.0)], plain).ends_with(&added));
         assert!(idle(&[(C::Midi, 2.0)], Surroundings { mono: true, ..plain }).contains(&C::Spread));
     }
 
@@ -95,13 +113,14 @@ mod tests {
             engine.process(&mut sound);
             sound.concat()
         };
-        let cases: [&[(Control, f32)]; 7] = [
+        let cases: [&[(Control, f32)]; 8] = [
             &[],
             &[(C::Transpose, 5.0), (C::Transition, 0.0)],
             &[(C::Transpose, -5.0), (C::Preserve, 0.0)],
             &[(C::Formant, -4.0)],
             &[(C::Transpose, -7.0), (C::Mode, 3.0)],
             &[(C::Midi, 1.0)],
+            &[(C::Harmony1, 10.0), (C::Scale, 1.0)],
             &[(C::Midi, 2.0), (C::Correct, 100.0)],
         ];
         for changes in cases {

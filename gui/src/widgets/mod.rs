@@ -2,6 +2,7 @@
 
 pub mod button;
 pub mod choice;
+pub mod keys;
 pub mod knob;
 pub mod pad;
 

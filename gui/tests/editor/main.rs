@@ -4,7 +4,7 @@ mod user;
 
 use egui::{Event, Key, Modifiers, Pos2, vec2};
 use egui_kittest::kittest::{NodeT, Queryable};
-use timbrel_dsp::{Control, Estimator, MidiMode, Mode, Settings, Snapshot};
+use timbrel_dsp::{Control, Estimator, Interval, MidiMode, Mode, Scale, Settings, Snapshot};
 use timbrel_gui::Session;
 use timbrel_presets::{UserFolder, resolve_in};
 
@@ -19,7 +19,12 @@ fn every_control_is_named_in_reach_and_one_gesture_at_every_size() {
             match control {
                 Control::Mode => user.click("Mode Music"),
                 Control::Bypass => user.click("Bypass"),
+                _ if control.is_switch() => {
+                    user.turn_to(control.name());
+                    user.click(control.name());
+                }
                 _ => {
+                    user.turn_to(control.name());
                     user.hover(control.name());
                     let at_top = control.get(&before) == *control.range().end();
                     user.wheel(if at_top || !control.choices().is_empty() { -1.0 } else { 1.0 });
@@ -29,6 +34,17 @@ fn every_control_is_named_in_reach_and_one_gesture_at_every_size() {
             assert_ne!(control.get(user.settings()), control.get(&before));
         }
     }
+}
+
+#[test]
+fn a_tab_is_marked_while_something_on_its_page_is_at_work() {
+    let mut user = User::new();
+    user.settings().humanize_percent = 50.0;
+    user.wait();
+    assert!(!user.sees("is in use"));
+    (user.settings().harmony[1], user.settings().scale) = (Interval::ThirdAbove, Scale::Major);
+    user.wait();
+    assert!(user.sees("Harmony is in use") && !user.sees("Tune is in use") && user.sees("Voices – – – –"));
 }
 
 #[test]

@@ -109,6 +109,15 @@ impl User {
         self.harness.get_by_label(name).rect().center()
     }
 
+    /// Opens the page that has the widget of this name.
+    pub fn turn_to(&mut self, name: &str) {
+        for page in ["Voice page", "Tune page", "Harmony page"] {
+            if self.harness.query_by_label(name).is_none() {
+                self.click(page);
+            }
+        }
+    }
+
     pub fn sees(&self, text: &str) -> bool {
         self.harness.query_all_by_label_contains(text).next().is_some()
     }

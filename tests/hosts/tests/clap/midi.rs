@@ -1,6 +1,6 @@
 //! Playing the plugin from a keyboard.
 
-use timbrel_dsp::{Control, MidiMode};
+use timbrel_dsp::{Control, Interval, Key, MidiMode, Scale};
 use timbrel_signals::measure::{level_db, mel_spread, peak};
 use timbrel_signals::{Tract, ratio};
 use timbrel_tests::Event::{Midi, NoteOff, NoteOn};
@@ -94,4 +94,26 @@ fn spread_places_the_voices_of_a_mono_input_across_a_stereo_output() {
     let [left, right] = [0, 1].map(|side| spectrum(&output[side], 0));
     let [low, high] = keys.map(|key| left.partial_near(key_hz(key)).1 - right.partial_near(key_hz(key)).1);
     assert!((low - high).abs() > 6.0, "{low} {high}");
+}
+
+#[test]
+fn harmony_is_in_the_key_for_every_interval_and_follows_held_keys() {
+    for scale in [Scale::Major, Scale::HarmonicMinor] {
+        let note =
+            |degree: i32| 57 + 12 * degree.div_euclid(7) + scale.semitones()[degree.rem_euclid(7) as usize];
+        let hz = |degree: i32| key_hz(note(degree) as u16);
+        let sung: Vec<f32> = (0..7).flat_map(|degree| vowel(hz(degree), 1.0)).collect();
+        for steps in (-7..=7).filter(|&steps| steps != 0) {
+            let controls = [
+                (Control::Key, Key::A as usize as f32),
+                (Control::Scale, scale as usize as f32),
+                (Control::Harmony2, (Interval::Unison as i32 + steps) as f32),
+            ];
+            let output = render(&controls, &sung, &[]);
+            (0..7).for_each(|degree| assert_sounds(&spectrum(&output, degree as usize), hz(degree + steps)));
+        }
+    }
+    let following = [(Control::FollowKeys, 1.0), (Control::Correct, 100.0)];
+    let output = render(&following, &vowel(key_hz(57), 1.0), &[(0, NoteOn(83, 1.0))]);
+    assert_sounds(&spectrum(&output, 0), key_hz(59));
 }

@@ -176,3 +176,16 @@ fn random_automation_over_random_signals_stays_bounded_and_allocates_nothing() {
         plugin.deactivate(stream);
     }
 }
+
+#[test]
+fn live_is_at_most_8_ms_late_and_as_reported() {
+    let mut plugin = plugin(&[(Control::Mode, Mode::Live as usize as f32)]);
+    for (rate_hz, block) in [(44_100.0, 32), (48_000.0, 64), (96_000.0, 32)] {
+        let mut stream = plugin.activate(rate_hz, block).unwrap();
+        let (sound, latency) = (noise(0.3, 0.3, rate_hz, 1), plugin.latency_samples().unwrap());
+        let output = stream.play(&sound, &[]).unwrap();
+        assert!(1000 * latency <= 8 * rate_hz as usize);
+        assert_eq!(output[latency..], sound[..sound.len() - latency], "{rate_hz} Hz");
+        plugin.deactivate(stream);
+    }
+}
