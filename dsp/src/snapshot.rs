@@ -26,7 +26,7 @@ pub struct Snapshot {
     pub transition_unit_hz: f32,
     /// Whether the sidechain carries a sound that Morph can use.
     pub sidechain_active: bool,
-    /// The key of the last half minute or so of singing, unless the engine is not sure of it.
+    /// The key of the last twenty seconds or so of singing, unless the engine is not sure of it.
     pub key: Option<crate::KeyEstimate>,
 }
 

@@ -21,7 +21,7 @@ const MODE_FADE_S: f32 = 0.02;
 /// A sidechain is analysed as a stereo pair; channels beyond those are ignored.
 const SIDECHAIN_CHANNELS: usize = 2;
 /// The notes that tell the key fade over this much singing: about a verse, so that a new key is followed.
-const KEY_MEMORY_S: f32 = 30.0;
+const KEY_MEMORY_S: f32 = 20.0;
 
 /// A change of mode under way. Both run, until the new one has whole grains to play and has faded in.
 #[derive(Clone, Copy)]

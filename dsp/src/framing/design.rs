@@ -36,7 +36,7 @@ pub fn design(mode: Mode) -> Design {
             hops_per_grain: 2,
             transform_ms: 64.0,
         },
-        // Prediction makes up most of the fall. A shorter hop sounds no better, and costs more.
+        // Prediction makes up most of the fall. A shorter hop gains little, and costs more.
         Mode::Live => Design {
             shortest_rise_ms: 14.0,
             longest_rise_ms: 23.0,

@@ -14,6 +14,8 @@ const WINDOW_LENGTHS: usize = 6;
 /// Where the longest holds fewer periods, a flatter shape has narrower peaks and parts them better. These are
 /// the periods that it holds, and the power of the Hann window that then leaks least into a neighbour's region.
 const FLATTER: [(f32, f32); 3] = [(3.0, 0.68), (2.5, 0.42), (2.0, 0.2)];
+/// No note that is tracked would need a window for a longer period.
+const LONGEST_PERIOD_S: f32 = 0.04;
 
 /// An analysis window, and the grain window that undoes it.
 pub struct Window {
@@ -112,6 +114,7 @@ impl Windows {
             .iter()
             .filter(|_| mode != Mode::Resynth)
             .map(|&flatness| window(count - 1, Some(flatness)));
+        let flatter = flatter.filter(|window| window.period < LONGEST_PERIOD_S * framing.sample_rate_hz);
         Self {
             all: (0..count).map(|index| window(index, None)).chain(flatter).collect(),
             tapered: count,

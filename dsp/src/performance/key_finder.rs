@@ -14,11 +14,12 @@ const BINS: usize = 12 * BINS_PER_SEMITONE;
 
 /// The scales that are told apart, each with the log of its odds before anything is sung.
 const SCALES: [(Scale, f32); 3] =
-    [(Scale::Major, 0.0), (Scale::NaturalMinor, -0.2), (Scale::HarmonicMinor, -1.5)];
-/// The share of a melody that each degree takes: most for the notes of the root's chord.
-const DEGREE_SHARES: [f32; 7] = [0.19, 0.125, 0.15, 0.125, 0.17, 0.11, 0.1];
+    [(Scale::Major, 0.0), (Scale::NaturalMinor, -0.05), (Scale::HarmonicMinor, -1.5)];
+/// The share of a melody that each degree takes: most for the notes of the root's chord. They differ far less
+/// than in real tunes, so that they settle only what the notes themselves leave open.
+const DEGREE_SHARES: [f32; 7] = [0.152, 0.139, 0.145, 0.139, 0.149, 0.135, 0.131];
 /// The rest lies anywhere, as accidentals and slides do.
-const STRAY_SHARE: f32 = 0.03;
+const STRAY_SHARE: f32 = 0.01;
 /// The standard deviation of an ordinary singer's notes.
 const SCATTER_ST: f32 = 0.24;
 /// About this much singing is one note, and so one piece of evidence.
@@ -37,9 +38,7 @@ const LEAST_HELD_S: f32 = 2.0;
 const LEAST_HELD_SHARE: f32 = 0.35;
 /// or fewer notes, each with at least a share of the time,
 const LEAST_NOTES: (usize, f32) = (5, 0.025);
-/// or a worse fit, as the mean log of its odds against notes at random,
-const LEAST_FIT: f32 = 0.1;
-/// or less confidence.
+/// or less confidence. Nor is there one that fits worse than notes at random.
 const LEAST_CONFIDENCE: f32 = 0.4;
 
 /// The likeliest key of what has been sung.
@@ -60,7 +59,11 @@ pub struct KeyEstimate {
 pub struct KeyFinder {
     /// Seconds by pitch within the octave, from C up.
     tally: [f32; BINS],
+    /// The time in which there was a pitch, and in which a note was held.
     voiced_s: f32,
+    held_s: f32,
+    /// How much of the present note is not yet in the tally.
+    uncounted_s: f32,
     /// How much singing it takes for the tally to fade.
     memory_s: f32,
     /// For each scale, from its root up, the log of the odds of a held note against one at random.
@@ -82,6 +85,8 @@ impl KeyFinder {
         Self {
             tally: [0.0; BINS],
             voiced_s: 0.0,
+            held_s: 0.0,
+            uncounted_s: 0.0,
             memory_s,
             odds: SCALES.map(|(scale, _)| std::array::from_fn(|bin| odds(scale, bin))),
             last_centre: None,
@@ -90,7 +95,8 @@ impl KeyFinder {
     }
 
     pub fn reset(&mut self) {
-        (self.tally, self.voiced_s, self.last_centre) = ([0.0; BINS], 0.0, None);
+        self.tally.fill(0.0);
+        (self.voiced_s, self.held_s, self.uncounted_s, self.last_centre) = Default::default();
     }
 
     /// Takes in one frame. A pause fades nothing.
@@ -100,6 +106,8 @@ impl KeyFinder {
         let kept = 1.0 - step_s / self.memory_s;
         self.tally.iter_mut().for_each(|seconds| *seconds = flushed(kept * *seconds));
         self.voiced_s = kept * self.voiced_s + step_s;
+        self.held_s = flushed(kept * self.held_s);
+        self.uncounted_s = (self.uncounted_s + step_s).min(sung.age_s).min(NOTE_S);
 
         // The step that begins a note is no movement of that note, which starts with the question open.
         let settled = sung.age_s > SETTLED_S;
@@ -108,16 +116,18 @@ impl KeyFinder {
         self.speed_st_per_s += glide_share(step_s, SPEED_MEMORY_S) * (speed - self.speed_st_per_s);
         self.speed_st_per_s = flushed(self.speed_st_per_s);
         if settled && self.speed_st_per_s < HELD_ST_PER_S {
+            // The time that it took to be sure counts too, or a short note would count for nothing.
+            let seconds = std::mem::take(&mut self.uncounted_s);
+            self.held_s += step_s;
             let position = sung.centre.rem_euclid(12.0) * BINS_PER_SEMITONE as f32;
-            self.tally[position as usize % BINS] += step_s * (1.0 - position.fract());
-            self.tally[(position as usize + 1) % BINS] += step_s * position.fract();
+            self.tally[position as usize % BINS] += seconds * (1.0 - position.fract());
+            self.tally[(position as usize + 1) % BINS] += seconds * position.fract();
         }
     }
 
     /// `None` if it is not sure.
     pub fn estimate(&self) -> Option<KeyEstimate> {
-        let held_s = vector::sum(&self.tally);
-        if held_s < LEAST_HELD_S.max(LEAST_HELD_SHARE * self.voiced_s) {
+        if self.held_s < LEAST_HELD_S.max(LEAST_HELD_SHARE * self.voiced_s) {
             return None;
         }
         // By scale, and by the bin of its root.
@@ -142,8 +152,8 @@ impl KeyFinder {
         }
         let confidence = agreeing / all;
         let sure = confidence > LEAST_CONFIDENCE
-            && fit(best / BINS, best % BINS) > LEAST_FIT * held_s
-            && self.count_notes(best % BINS, LEAST_NOTES.1 * held_s) >= LEAST_NOTES.0;
+            && fit(best / BINS, best % BINS) > 0.0
+            && self.count_notes(best % BINS, LEAST_NOTES.1 * vector::sum(&self.tally)) >= LEAST_NOTES.0;
         let root = (root_st + tuning_st).round();
         sure.then(|| KeyEstimate {
             key: Key::ALL[(root as i32).rem_euclid(12) as usize],

@@ -38,7 +38,7 @@ const MAX_OVERSHOOT_ST: f32 = 0.7;
 pub const ARRIVED_ST_PER_S: f32 = 3.0;
 
 /// The pitch has come to rest when it stays for this long...
-const REST_S: f32 = 0.042;
+const REST_S: f32 = 0.047;
 /// ...within this share of its distance from the centre. The crest of a vibrato bends more.
 const REST_SHARE: f32 = 0.15;
 /// A rest nearer to the centre than this is the same note.

@@ -16,7 +16,8 @@ fn estimate(input: Vec<f32>) -> Option<KeyEstimate> {
     snapshot.key
 }
 
-/// A random walk on a scale, with vibrato. `off_st` gives each note's fault.
+/// A random walk on a scale, with vibrato. Without one of its notes, another key would fit as well, so it
+/// goes to any that are left before it is half over. `off_st` gives each note's fault.
 fn melody(
     root: i32,
     scale: Scale,
@@ -24,7 +25,7 @@ fn melody(
     random: &mut Rng,
     off_st: impl Fn(&mut Rng) -> f32,
 ) -> Vec<f32> {
-    let (mut degree, mut notes) = (0, Vec::new());
+    let (mut degree, mut notes, mut unsung) = (0, Vec::new(), vec![1, 2, 3, 4, 5, 6]);
     while (notes.len() as f32) < 10.0 * seconds + 2.0 {
         let note = 50
             + (root + 10) % 12
@@ -32,6 +33,10 @@ fn melody(
             + scale.semitones()[degree.rem_euclid(7) as usize];
         notes.extend(vec![note as f32 + off_st(random); random.usize(2..=6)]);
         degree = (degree + [-3, -2, -1, -1, 1, 1, 2, 3][random.usize(..8)]).clamp(-3, 8);
+        if notes.len() as f32 > 4.0 * seconds {
+            degree = unsung.first().copied().unwrap_or(degree);
+        }
+        unsung.retain(|&other| other != degree.rem_euclid(7));
     }
     sing_at(LOW_RATE, seconds, |time| {
         let (index, along) = ((10.0 * time) as usize, (10.0 * time).fract());
@@ -70,7 +75,7 @@ fn the_tuning_and_a_raised_seventh_are_found_and_an_old_key_fades() {
         (found.key as i32, found.scale) == (9, Scale::HarmonicMinor) && (found.tuning_hz - 432.0).abs() < 1.0,
         "{found:?}"
     );
-    let two_keys = [(0, 40.0), (4, 35.0)]
+    let two_keys = [(0, 60.0), (4, 45.0)]
         .map(|(root, seconds)| melody(root, Scale::Major, seconds, &mut random, |_| 0.0));
     let found = estimate(two_keys.concat()).unwrap();
     assert_eq!(notes(found.key as i32, found.scale), notes(4, Scale::Major));

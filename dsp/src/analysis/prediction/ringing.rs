@@ -12,7 +12,7 @@ use crate::math::{POWER_FLOOR, fast, flushed, vectorised};
 const TAP_RATE_HZ: f32 = 3000.0;
 /// Long enough to part partials 50 Hz apart.
 const SPAN_S: f32 = 0.0235;
-/// The time that is fitted: twice the span, and no longer, since notes change.
+/// The time that is fitted: a few spans, and no longer, since notes change.
 const FITTED_S: f32 = 0.06;
 /// The taps are tried over about as far as a window still weighs what they predict.
 const TRIAL_S: f32 = 0.006;
