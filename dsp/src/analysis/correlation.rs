@@ -5,7 +5,9 @@
 
 use crate::framing::Framing;
 use crate::input::{LowBand, Ring};
-use crate::math::{POWER_FLOOR, smooth_step, vector, vectorised};
+use crate::math::aligned::Aligned;
+use crate::math::vector::{self, LAG_BLOCK};
+use crate::math::{POWER_FLOOR, smooth_step, vectorised};
 
 /// The length compared at most lags: over a period of a low voice, and short enough for speech.
 const COMPARED_S: f32 = 0.022;
@@ -27,12 +29,12 @@ const GEOMETRIC_SHARE: f32 = 0.8;
 struct Block {
     len: usize,
     /// From the longest lag down.
-    products: Box<[f32]>,
+    products: Aligned,
 }
 
 pub struct Correlation {
     /// By lag.
-    pub similarity: Box<[f32]>,
+    pub similarity: Aligned,
     /// Newest first.
     blocks: Box<[Block]>,
     /// How many of them make the short span.
@@ -52,7 +54,7 @@ pub struct Correlation {
 impl Correlation {
     pub fn new(framing: &Framing, low_band: &LowBand, longest_lag: usize) -> Self {
         let rate_hz = low_band.rate_hz;
-        let lags = (longest_lag + 1).next_multiple_of(vector::LAG_BLOCK);
+        let lags = (longest_lag + 1).next_multiple_of(LAG_BLOCK);
         let compared_s = COMPARED_S.min(2.0 * (framing.fall as f32 / framing.sample_rate_hz + LEAST_LEAD_S));
         let [recent, all] = [compared_s, LONG_COMPARED_S].map(|s| (s / framing.hop_s()).round() as usize);
         let hop = low_band.samples_in(framing.hop);
@@ -60,8 +62,8 @@ impl Correlation {
         let older_weight = |lag: usize| smooth_step((lag as f32 / rate_hz - from_s) / (to_s - from_s));
         let reach = ((0.5 * COMPARED_S + LEAD_S) * rate_hz) as usize;
         Self {
-            similarity: vec![0.0; lags].into(),
-            blocks: vec![Block { len: 0, products: vec![0.0; lags].into() }; all].into(),
+            similarity: Aligned::zeros(lags),
+            blocks: vec![Block { len: 0, products: Aligned::zeros(lags) }; all].into(),
             recent,
             older_weights: (0..lags).rev().map(older_weight).collect(),
             energy: vec![0.0; all * hop + lags].into(),
@@ -114,13 +116,20 @@ vectorised! {
             .for_each(|(energy, sample)| *energy = sample * sample);
         let total = vector::accumulate(energy);
 
-        similarity.fill(0.0);
-        for block in older {
-            vector::add(similarity, &block.products);
-        }
-        similarity.iter_mut().zip(older_weights.iter()).for_each(|(sum, weight)| *sum *= weight);
-        for block in recent {
-            vector::add(similarity, &block.products);
+        // A run of lags stays in registers through all the blocks.
+        let runs = similarity.as_chunks_mut::<LAG_BLOCK>().0.iter_mut().zip(older_weights.as_chunks::<LAG_BLOCK>().0);
+        for (run, (similarity, weights)) in runs.enumerate() {
+            let mut sums = [0.0; LAG_BLOCK];
+            if weights[0] > 0.0 {
+                for block in older {
+                    vector::add(&mut sums, &block.products.as_chunks::<LAG_BLOCK>().0[run]);
+                }
+                sums.iter_mut().zip(weights).for_each(|(sum, weight)| *sum *= weight);
+            }
+            for block in recent {
+                vector::add(&mut sums, &block.products.as_chunks::<LAG_BLOCK>().0[run]);
+            }
+            *similarity = sums;
         }
 
         // The running sum loses a quiet span that follows a loud one; the floor keeps it from passing as clear.

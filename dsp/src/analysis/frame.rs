@@ -9,6 +9,7 @@ use super::prediction::Predictor;
 use crate::framing::{Framing, Window};
 use crate::input::Ring;
 use crate::limits::ByChannel;
+use crate::math::aligned::Aligned;
 use crate::math::fft::RealFft;
 use crate::math::{fast, vector, vectorised, wrap};
 use crate::spectrum::{self, Spectrum};
@@ -25,7 +26,7 @@ pub struct Frame {
     /// Continues the input, where the window goes on beyond it.
     pub predictor: Predictor,
     /// Room for one channel: the longest period, then a window's samples with their prediction.
-    signal: Box<[f32]>,
+    signal: Aligned,
 }
 
 impl Frame {
@@ -38,7 +39,7 @@ impl Frame {
             power: vec![0.0; framing.bins()].into(),
             level: vec![0.0; framing.bins()].into(),
             predictor: Predictor::new(&framing),
-            signal: vec![0.0; Self::span(&framing) + SPARE].into(),
+            signal: Aligned::zeros(Self::span(&framing) + SPARE),
         };
         frame.reset();
         frame

@@ -1,5 +1,7 @@
 //! Chooses the period of the low band, and decides whether there is one.
 
+use std::f32::consts::LOG2_E;
+
 use super::correlation::Correlation;
 use crate::framing::Framing;
 use crate::input::LowBand;
@@ -146,6 +148,12 @@ impl PitchTracker {
         let last_period = self.last.hz.map(|hz| self.rate_hz / hz);
         let (mut best, mut best_merit) = (None, f32::MIN);
         for lag in crests(similarity, past_lobe.max(1), 0.5 * UNVOICED_CLARITY) {
+            // Most are multiples of the period, which could not win however high their crests lay between two lags.
+            let may_continue = last_period.is_some_and(|last| (lag as f32) < CONTINUITY_RATIO * last + 1.0);
+            let most = 2.0 * similarity[lag] - similarity[lag - 1].min(similarity[lag + 1]);
+            if !may_continue && most - octave_cost * fast::ln(lag as f32 - 0.5) * LOG2_E < best_merit {
+                continue;
+            }
             let (offset, height) = crest(similarity[lag - 1], similarity[lag], similarity[lag + 1]);
             let period = lag as f32 + offset;
             let continued = last_period.is_some_and(|last| is_near(period, last));
@@ -154,7 +162,7 @@ impl PitchTracker {
             if self.lasting_clarity(period, RINGING_S[0]) < needed {
                 continue;
             }
-            let mut merit = height - octave_cost * fast::ln(period) * std::f32::consts::LOG2_E;
+            let mut merit = height - octave_cost * fast::ln(period) * LOG2_E;
             merit -= RUMBLE_COST * ramp(self.rate_hz / period, RUMBLE_HZ);
             if self.lasting_clarity(period, RINGING_S[1]) < needed {
                 merit -= self.ringing_cost;

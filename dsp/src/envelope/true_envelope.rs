@@ -8,6 +8,7 @@ use std::f32::consts::PI;
 
 use super::grid::{CosineTransform, Grid, max_filter};
 use super::{Method, Observation};
+use crate::math::aligned::Aligned;
 use crate::math::fft::Transforms;
 use crate::math::vector::{self, LAG_BLOCK, LANES};
 use crate::math::{DB_PER_NEPER, fast, vectorised};
@@ -33,9 +34,9 @@ const MAX_REACH: usize = 20;
 pub struct TrueEnvelope {
     /// From the grid's size downward.
     transforms: Box<[CosineTransform]>,
-    spectrum: Box<[f32]>,
+    spectrum: Aligned,
     /// The envelope so far.
-    curve: Box<[f32]>,
+    curve: Aligned,
     smoother: Smoother,
 }
 
@@ -43,7 +44,7 @@ impl TrueEnvelope {
     pub fn new(ffts: &mut Transforms, grid: Grid) -> Self {
         let halved = |&steps: &usize| (steps % LANES == 0 && steps / 2 >= MIN_STEPS).then_some(steps / 2);
         let sizes = std::iter::successors(Some(grid.steps), halved);
-        let points = || vec![0.0; grid.points()].into();
+        let points = || Aligned::zeros(grid.points());
         Self {
             transforms: sizes.map(|steps| CosineTransform::new(ffts, steps)).collect(),
             spectrum: points(),
@@ -84,7 +85,7 @@ struct Smoother {
     points: usize,
     /// The input, with room for its mirror images on both sides.
     padded: Box<[f32]>,
-    output: Box<[f32]>,
+    output: Aligned,
 }
 
 impl Smoother {
@@ -95,7 +96,7 @@ impl Smoother {
             reach: 0,
             points: 0,
             padded: vec![0.0; len + 2 * MAX_REACH].into(),
-            output: vec![0.0; len].into(),
+            output: Aligned::zeros(len),
         }
     }
 
@@ -161,19 +162,22 @@ vectorised! {
 
     /// Copies `spectrum`, raised to within a set depth of the highest point within `reach`.
     fn limit_valleys(spectrum: &[f32], reach: usize, target: &mut [f32]) {
-        let (len, depth) = (spectrum.len(), FIRST_DEPTH_DB / DB_PER_NEPER);
-        let reach = reach.min(len / 2);
+        let (last, depth) = (spectrum.len() - 1, FIRST_DEPTH_DB / DB_PER_NEPER);
+        let reach = reach.min(last.div_ceil(2));
         target.copy_from_slice(spectrum);
         // Every pass covers the same points, so that it can use the last one's stores at once.
         for distance in 1..=reach {
             let around = spectrum[reach - distance..].iter().zip(&spectrum[reach + distance..]);
-            for (target, (&below, &above)) in target[reach..len - reach].iter_mut().zip(around) {
+            for (target, (&below, &above)) in target[reach..last + 1 - reach].iter_mut().zip(around) {
                 *target = fast::max(*target, fast::max(below, above) - depth);
             }
         }
-        for point in (0..reach).chain(len - reach..len) {
-            let around = &spectrum[point.saturating_sub(reach)..len.min(point + reach + 1)];
-            target[point] = fast::max(target[point], vector::largest(around) - depth);
+        // From either end, each point sees one more than the last.
+        let (mut low, mut high) = (vector::largest(&spectrum[..reach]), vector::largest(&spectrum[last + 1 - reach..]));
+        for point in 0..reach {
+            (low, high) = (fast::max(low, spectrum[point + reach]), fast::max(high, spectrum[last - point - reach]));
+            target[point] = fast::max(target[point], low - depth);
+            target[last - point] = fast::max(target[last - point], high - depth);
         }
     }
 }

@@ -59,7 +59,12 @@ fn pulse_phase(frame: &Frame, lead: usize, envelope: &Envelope, spacing: f32) ->
         leakage = fast::max(LEAKAGE_FALL * leakage, LEAKAGE * frame.power[lower_bin]);
         let trust = fast::max(1.0 - leakage / frame.power[upper_bin], 0.0);
         total += step * Complex32::new(cos, sin) * weight * trust;
-        weights += weight * step.norm();
+        weights += weight * magnitude(step);
     }
     (fast::atan2(total.im, total.re), total.norm() / weights)
+}
+
+/// As `norm`, without its call into the C library. In 64 bits, no square can be denormal.
+fn magnitude(value: Complex32) -> f32 {
+    (f64::from(value.re).powi(2) + f64::from(value.im).powi(2)).sqrt() as f32
 }

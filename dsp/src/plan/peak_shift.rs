@@ -6,7 +6,7 @@ use super::{Region, Regions, Scene, Warp};
 use crate::analysis::{Attack, Peak};
 use crate::bands;
 use crate::framing::Framing;
-use crate::math::{approach, fast, glide_share, ramp, wrap};
+use crate::math::{approach, fast, glide_share, ramp, vectorised, wrap};
 
 /// An attack is moved in tiles this many output bins wide, narrower than any peak.
 const TILE_BINS: f32 = 2.0;
@@ -22,6 +22,8 @@ const OFF_HARMONIC: [f32; 2] = [0.1, 0.2];
 const STEADY: [f32; 2] = [0.4, 0.6];
 /// No band is known to have less than this share of noise.
 const LEAST_NOISE: f32 = 0.01;
+/// Peaks whose shares are found at once. One by one, each would wait for its own logarithm.
+const BATCH: usize = 32;
 
 pub struct PeakShifter {
     /// By input bin, the angle that the last frame turned it by.
@@ -62,9 +64,13 @@ impl PeakShifter {
             (&scene.analysis.texture, fast::min(shares.source_top(warp), scene.nyquist() / ratio));
         let relaxing = glide_share(frame.framing.hop_s(), RELAXING_S);
 
-        for peak in scene.peaks.iter().take_while(|peak| (peak.bin as f32) < top) {
-            let share_level =
-                if shares.parted > 0.0 { level_of(share_of(peak, scene, warp, shares)) } else { 0.0 };
+        let peaks = &scene.peaks[..scene.peaks.partition_point(|peak| (peak.bin as f32) < top)];
+        let mut share_levels = [0.0; BATCH];
+        for (index, peak) in peaks.iter().enumerate() {
+            if index % BATCH == 0 && shares.parted > 0.0 {
+                find_share_levels(&peaks[index..], scene, warp, shares, &mut share_levels);
+            }
+            let share_level = share_levels[index % BATCH];
             if let Some(attack) = attack.filter(|attack| attack.owns(peak, frame)) {
                 self.plan_attack(scene, warp, attack, peak, share_level, plan);
                 continue;
@@ -135,6 +141,15 @@ impl PeakShifter {
         for bin in peak.low..peak.high {
             self.rotation[bin as usize] = wrap(angle_per_offset * (ratio - 1.0) * bin as f32);
         }
+    }
+}
+
+vectorised! {
+    fn find_share_levels(peaks: &[Peak], scene: &Scene, warp: &Warp, shares: &Shares, levels: &mut [f32; BATCH]) {
+        for (share, peak) in levels.iter_mut().zip(peaks) {
+            *share = share_of(peak, scene, warp, shares);
+        }
+        levels[..peaks.len().min(BATCH)].iter_mut().for_each(|share| *share = level_of(*share));
     }
 }
 
