@@ -70,7 +70,7 @@ fn the_notes_of_all_24_keys_are_found_from_an_unsure_singer() {
 #[test]
 fn the_tuning_and_a_raised_seventh_are_found_and_an_old_key_fades() {
     let mut random = Rng::with_seed(3);
-    let found = estimate(melody(9, Scale::HarmonicMinor, 25.0, &mut random, |_| -0.318)).unwrap();
+    let found = estimate(melody(9, Scale::HarmonicMinor, 25.0, &mut random, |_| -0.32)).unwrap();
     assert!(
         (found.key as i32, found.scale) == (9, Scale::HarmonicMinor) && (found.tuning_hz - 432.0).abs() < 1.0,
         "{found:?}"
