@@ -6,8 +6,8 @@ use crate::framing::Framing;
 use crate::input::{Input, MAX_CHUNK};
 use crate::math::DB_PER_NEPER;
 use crate::math::fft::{RealFft, Transforms};
-use crate::performance::{KeyFinder, Melody};
-use crate::{ConfigError, Estimator, KeyEstimate, Settings, Snapshot};
+use crate::performance::KeyFinder;
+use crate::{ConfigError, Estimator, KeyEstimate, Pitches, Settings, Snapshot};
 
 /// The harmonics-to-noise ratio is held within this, since the tracker cannot measure beyond it.
 const MAX_HARMONICITY_DB: f32 = 40.0;
@@ -56,7 +56,6 @@ pub struct Analyzer {
     estimators: Estimators,
     envelope: Envelope,
     fft: RealFft,
-    melody: Melody,
     key_finder: KeyFinder,
 }
 
@@ -77,8 +76,7 @@ impl Analyzer {
             envelope: Envelope::new(grid),
             fft: RealFft::new(&mut ffts, framing.fft_size),
             input,
-            melody: Melody::new(framing.hop_s()),
-            key_finder: KeyFinder::new(f32::INFINITY),
+            key_finder: KeyFinder::default(),
         })
     }
 
@@ -94,8 +92,7 @@ impl Analyzer {
             self.input.append_part(channels, start..hop.min(start + MAX_CHUNK));
         }
         self.analysis.advance(&self.input, &mut self.fft);
-        let sung = self.melody.follow(self.analysis.pitch_hz()).filter(|_| self.analysis.is_solo());
-        self.key_finder.hear(sung, hop as f32 / sample_rate_hz);
+        self.key_finder.hear(&Pitches::heard_in(&self.analysis));
         let (frame, clarity) = (&self.analysis.frame, self.analysis.pitch.clarity);
         let band = ..=Grid::new(&frame.framing).top_bin();
         FrameReport {

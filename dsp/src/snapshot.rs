@@ -26,8 +26,8 @@ pub struct Snapshot {
     pub transition_unit_hz: f32,
     /// Whether the sidechain carries a sound that Morph can use.
     pub sidechain_active: bool,
-    /// The key of the last twenty seconds or so of singing, unless the engine is not sure of it.
-    pub key: Option<crate::KeyEstimate>,
+    /// From C up: whether a key or the pedal holds that note, in any octave.
+    pub held_notes: [bool; 12],
 }
 
 impl Snapshot {
@@ -58,7 +58,7 @@ impl Default for Snapshot {
             voices_hz: [None; Self::VOICES],
             transition_unit_hz: 200.0,
             sidechain_active: false,
-            key: None,
+            held_notes: [false; 12],
         }
     }
 }

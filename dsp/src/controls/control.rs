@@ -41,6 +41,7 @@ const fn number(min: f32, max: f32, unit: &'static str, decimals: usize) -> Kind
 }
 
 const SEMITONES: Kind = number(-24.0, 24.0, "st", 2);
+const OCTAVE: Kind = number(-12.0, 12.0, "st", 2);
 const PERCENT: Kind = number(0.0, 100.0, "%", 1);
 const SWITCH: Kind = Kind::Choice(&["Off", "On"]);
 const INTERVAL: Kind = Kind::Choice(Interval::NAMES);
@@ -177,6 +178,12 @@ controls! {
         "Sets each voice of Harmony 1, 2 and 3 against the lead.";
     Humanize: humanize_percent, "humanize", "Humanize", PERCENT,
         "Lets each added voice drift on its own in pitch, time and formants.";
+    FormantLow: formant_bands_st[0], "formant-low", "Formant Low", OCTAVE,
+        "Moves the formants at 500 Hz and below, on top of Formant: how open the vowel is.";
+    FormantMid: formant_bands_st[1], "formant-mid", "Formant Mid", OCTAVE,
+        "Moves the formants around 1500 Hz, on top of Formant: how bright the vowel is.";
+    FormantHigh: formant_bands_st[2], "formant-high", "Formant High", OCTAVE,
+        "Moves the formants at 3500 Hz and above, on top of Formant: the singer's ring.";
 }
 
 impl Control {
@@ -195,6 +202,9 @@ impl Control {
         Self::NoteASharp,
         Self::NoteB,
     ];
+
+    /// The controls of [`Settings::formant_bands_st`].
+    pub const FORMANT_BANDS: [Self; 3] = [Self::FormantLow, Self::FormantMid, Self::FormantHigh];
 
     /// Whether its choices are Off and On.
     pub fn is_switch(self) -> bool {

@@ -65,6 +65,8 @@ pub struct Settings {
     pub harmony_level_db: f32,
     /// How far each added voice drifts on its own, from a keyboard too.
     pub humanize_percent: f32,
+    /// Moves the envelope at each of [`Settings::FORMANT_BANDS_HZ`], smoothly between, on top of `formant_st`.
+    pub formant_bands_st: [f32; 3],
 }
 
 impl Default for Settings {
@@ -98,11 +100,48 @@ impl Default for Settings {
             harmony: [Interval::Off; 3],
             harmony_level_db: -3.0,
             humanize_percent: 0.0,
+            formant_bands_st: [0.0; 3],
         }
     }
 }
 
+/// Bands that are pushed together stay this far apart, so that what lies between them keeps some room.
+const LEAST_BAND_GAP_ST: f32 = 3.0;
+
 impl Settings {
+    /// The frequencies of the input that Formant Low, Mid and High move.
+    pub const FORMANT_BANDS_HZ: [f32; 3] = [500.0, 1500.0, 3500.0];
+
+    /// [`Settings::formant_bands_st`] as it takes effect: bands that would cross push each other instead.
+    pub fn pushed_formant_bands_st(&self) -> [f32; 3] {
+        let slack_st = |band: usize| {
+            12.0 * (Self::FORMANT_BANDS_HZ[band] / Self::FORMANT_BANDS_HZ[0]).log2()
+                - LEAST_BAND_GAP_ST * band as f32
+        };
+        let places_st: [f32; 3] = std::array::from_fn(|band| self.formant_bands_st[band] + slack_st(band));
+        if places_st.is_sorted() {
+            return self.formant_bands_st;
+        }
+        // The nearest places that do not fall: an isotonic regression, by its max-min formula.
+        let mean = |first: usize, last: usize| {
+            places_st[first..=last].iter().sum::<f32>() / (last + 1 - first) as f32
+        };
+        std::array::from_fn(|band| {
+            let least_from = |first| (band..3).map(|last| mean(first, last)).fold(f32::MAX, f32::min);
+            (0..=band).map(least_from).fold(f32::MIN, f32::max) - slack_st(band)
+        })
+    }
+
+    /// Whether Key and Scale have `note`, which is in semitones above a C, whatever its switch says.
+    pub fn scale_has(&self, note: usize) -> bool {
+        self.scale.semitones().contains(&(note as i32 - self.key as i32).rem_euclid(12))
+    }
+
+    /// Whether any formant is moved by hand.
+    pub(crate) fn moves_formants(&self) -> bool {
+        self.formant_st != 0.0 || self.formant_bands_st != [0.0; 3]
+    }
+
     /// These settings with every value inside its range.
     pub(crate) fn clamped(mut self) -> Self {
         for control in Control::ALL {

@@ -11,8 +11,8 @@ use crate::framing::Framing;
 use crate::input::{Input, MAX_CHUNK};
 use crate::math::fft::Transforms;
 use crate::math::smooth_step;
-use crate::performance::{Cue, KeyFinder, Keyboard};
-use crate::{ConfigError, Mode, NoteEvent, Settings, Snapshot};
+use crate::performance::{Cue, Keyboard, Player};
+use crate::{ConfigError, Mode, NoteEvent, Pitches, Settings, Snapshot};
 use mixer::Mixer;
 use pipeline::Pipeline;
 
@@ -20,8 +20,6 @@ use pipeline::Pipeline;
 const MODE_FADE_S: f32 = 0.02;
 /// A sidechain is analysed as a stereo pair; channels beyond those are ignored.
 const SIDECHAIN_CHANNELS: usize = 2;
-/// The notes that tell the key fade over this much singing: about a verse, so that a new key is followed.
-const KEY_MEMORY_S: f32 = 20.0;
 
 /// A change of mode under way. Both run, until the new one has whole grains to play and has faded in.
 #[derive(Clone, Copy)]
@@ -49,7 +47,7 @@ pub struct Engine {
     mode_fade: usize,
     tail: usize,
     mixer: Mixer,
-    key_finder: KeyFinder,
+    player: Player,
 }
 
 impl Engine {
@@ -86,7 +84,7 @@ impl Engine {
             mode_fade: (MODE_FADE_S * sample_rate_hz) as usize,
             tail: longest(|framing| Frame::span(framing) + framing.grain),
             mixer: Mixer::new(sample_rate_hz),
-            key_finder: KeyFinder::new(KEY_MEMORY_S),
+            player: Player::default(),
         };
         engine.mixer.set(&cue.settings);
         engine.reset();
@@ -103,17 +101,22 @@ impl Engine {
 
     /// Plays a keyboard event from the next input sample on. [`Settings::midi`] says what it does.
     pub fn note(&mut self, event: NoteEvent) {
-        self.cue.keyboard.play(event);
+        self.note_on_channel(0, event);
+    }
+
+    /// As [`Engine::note`], on a MIDI channel from 0 to 15. Each has its own keys, pedal and wheel.
+    pub fn note_on_channel(&mut self, channel: u8, event: NoteEvent) {
+        self.player.play(channel, event, &mut self.cue.keyboard);
     }
 
     /// Forgets all sound and notes, and puts the settings last given in full effect, as in a new engine.
+    /// Only the range of each channel's wheel is kept.
     pub fn reset(&mut self) {
-        self.cue.keyboard = Keyboard::default();
+        self.player.stop(&mut self.cue.keyboard);
         self.input.reset();
         self.sidechain.reset();
         self.sidechain_idle = usize::MAX;
         self.mixer.reset();
-        self.key_finder.reset();
         (self.playing, self.handover) = (self.cue.settings.mode, None);
         self.pipelines[self.playing as usize].reset(self.cue);
     }
@@ -146,6 +149,31 @@ impl Engine {
         channels: &mut [impl AsMut<[f32]>],
         sidechain: &[impl AsRef<[f32]>],
     ) {
+        self.run(channels, sidechain, None);
+    }
+
+    /// As [`Engine::process_with_sidechain`], and gives `watch` the pitches of every frame that the block completes.
+    pub fn process_watched(
+        &mut self,
+        channels: &mut [impl AsMut<[f32]>],
+        sidechain: &[impl AsRef<[f32]>],
+        mut watch: impl FnMut(Pitches),
+    ) {
+        self.run(channels, sidechain, Some(&mut watch));
+    }
+
+    /// Fills `out` from the latest frame. The engine does no work for a display until this is called.
+    pub fn snapshot(&self, out: &mut Snapshot) {
+        self.pipelines[self.playing as usize].snapshot(&self.sidechain, out);
+        self.cue.keyboard.held().for_each(|note| out.held_notes[note as usize % 12] = true);
+    }
+
+    fn run(
+        &mut self,
+        channels: &mut [impl AsMut<[f32]>],
+        sidechain: &[impl AsRef<[f32]>],
+        mut watch: Option<&mut dyn FnMut(Pitches)>,
+    ) {
         let count = channels.len().min(self.input.channels.len());
         let channels = &mut channels[..count];
         let len = channels.iter_mut().map(|channel| channel.as_mut().len()).min().unwrap_or(0);
@@ -161,14 +189,12 @@ impl Engine {
                 self.play(index, &mut channel.as_mut()[chunk.clone()]);
             }
             self.advance(chunk.len());
+            let playing = &self.pipelines[self.playing as usize];
+            if let Some(watch) = watch.as_mut().filter(|_| playing.has_new_frame()) {
+                watch(playing.pitches());
+            }
             start = chunk.end;
         }
-    }
-
-    /// Fills `out` from the latest frame. The engine does no work for a display until this is called.
-    pub fn snapshot(&self, out: &mut Snapshot) {
-        self.pipelines[self.playing as usize].snapshot(&self.sidechain, out);
-        out.key = self.key_finder.estimate();
     }
 
     fn begin_handover(&mut self) {
@@ -215,9 +241,7 @@ impl Engine {
     }
 
     fn advance(&mut self, len: usize) {
-        let playing = &mut self.pipelines[self.playing as usize];
-        playing.advance(len, &self.cue, &self.input, &self.sidechain);
-        playing.tell(&mut self.key_finder);
+        self.pipelines[self.playing as usize].advance(len, &self.cue, &self.input, &self.sidechain);
         if let Some(Handover { from, elapsed }) = self.handover {
             self.pipelines[from as usize].advance(len, &self.cue, &self.input, &self.sidechain);
             let elapsed = elapsed + len as isize;

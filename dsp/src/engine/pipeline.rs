@@ -7,10 +7,10 @@ use crate::framing::Framing;
 use crate::input::Input;
 use crate::math::approach;
 use crate::math::fft::{RealFft, Transforms};
-use crate::performance::{Conductor, Cue, Cues, KeyFinder};
+use crate::performance::{Conductor, Cue, Cues, Part};
 use crate::plan::{self, EASING_S, Plan, Planner, Score, Warp};
 use crate::render::Renderer;
-use crate::{Mode, Snapshot};
+use crate::{Mode, Pitches, Snapshot};
 
 /// Once the phases are back, the input itself takes over in this time.
 const TO_UNTOUCHED_S: f32 = 0.1;
@@ -100,12 +100,9 @@ impl Pipeline {
             .map(|((&dry, processed), share)| (processed + share * dry, dry))
     }
 
-    /// Gives `finder` the frame that the last call of [`Self::advance`] made, if it made one.
-    pub fn tell(&self, finder: &mut KeyFinder) {
-        if self.played == 0 {
-            // The period of a chord is no note of it.
-            finder.hear(self.conductor.sung.filter(|_| self.analysis.is_solo()), self.framing.hop_s());
-        }
+    /// Whether the last call of [`Self::advance`] made a frame.
+    pub fn has_new_frame(&self) -> bool {
+        self.played == 0
     }
 
     /// Counts `len` samples as played, and makes the next frame when they end a hop.
@@ -153,7 +150,8 @@ impl Pipeline {
         let settings = &self.cues.current.settings;
         self.mode != Mode::Resynth
             && self.conductor.in_unison()
-            && (settings.formant_st, settings.contrast_percent, self.sidechain.presence) == (0.0, 100.0, 0.0)
+            && !settings.moves_formants()
+            && (settings.contrast_percent, self.sidechain.presence) == (100.0, 0.0)
             && settings.breath_percent == 100.0
     }
 
@@ -184,9 +182,19 @@ impl Pipeline {
         let target = |bin: f32| shaped.level_at(warp.read_at(bin / warp.pitch_ratio));
         display::draw_curve(&self.framing, target, &mut out.target_db);
 
-        out.pitch_hz = self.analysis.pitch_hz();
-        out.correction_target_hz = self.conductor.correction_target_hz;
-        out.voices_hz =
-            parts.map(|part| out.pitch_hz.filter(|_| part.gain > 0.0).map(|hz| hz * part.ratio()));
+        let pitches = self.pitches();
+        out.pitch_hz = pitches.sung_hz;
+        out.correction_target_hz = pitches.correction_target_hz;
+        out.voices_hz = pitches.voices_hz;
+    }
+
+    pub fn pitches(&self) -> Pitches {
+        let heard = Pitches::heard_in(&self.analysis);
+        let voice_hz = |part: Part| heard.sung_hz.filter(|_| part.gain > 0.0).map(|hz| hz * part.ratio());
+        Pitches {
+            correction_target_hz: self.conductor.correction_target_hz,
+            voices_hz: self.conductor.parts.map(voice_hz),
+            ..heard
+        }
     }
 }

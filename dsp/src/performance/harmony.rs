@@ -53,7 +53,7 @@ pub fn chord(cue: &Cue, pitched: bool) -> Roles {
         let note = note?;
         let below = keys().filter(|other| other.number < note.number).count();
         Some(Role {
-            line: Line::Key(f32::from(note.number) + cue.keyboard.bend_st),
+            line: Line::Key(f32::from(note.number) + note.bend_st),
             gain: note.velocity * level.max(1.0).recip(),
             pan: seat(below, keys().count()) * cue.settings.spread_percent / 100.0,
         })

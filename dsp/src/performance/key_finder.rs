@@ -4,10 +4,10 @@
 //! Found apart, the tuning of an unsure singer would put half of the notes a semitone off.
 
 use super::CONCERT_A_HZ;
-use super::melody::Sung;
+use super::melody::Melody;
 use super::notes::NoteSet;
 use crate::math::{fast, flushed, glide_share, semitones_to_ratio, vector};
-use crate::{Key, Scale};
+use crate::{Key, Pitches, Scale};
 
 const BINS_PER_SEMITONE: usize = 10;
 const BINS: usize = 12 * BINS_PER_SEMITONE;
@@ -56,7 +56,10 @@ pub struct KeyEstimate {
     pub tuning_hz: f32,
 }
 
+/// Finds the key of all that it has heard. It is meant for a thread other than the audio thread.
 pub struct KeyFinder {
+    /// With the time between frames that it was made for.
+    melody: Option<(f32, Melody)>,
     /// Seconds by pitch within the octave, from C up.
     tally: [f32; BINS],
     /// The time in which there was a pitch, and in which a note was held.
@@ -64,16 +67,14 @@ pub struct KeyFinder {
     held_s: f32,
     /// How much of the present note is not yet in the tally.
     uncounted_s: f32,
-    /// How much singing it takes for the tally to fade.
-    memory_s: f32,
     /// For each scale, from its root up, the log of the odds of a held note against one at random.
     odds: [[f32; BINS]; SCALES.len()],
     last_centre: Option<f32>,
     speed_st_per_s: f32,
 }
 
-impl KeyFinder {
-    pub fn new(memory_s: f32) -> Self {
+impl Default for KeyFinder {
+    fn default() -> Self {
         let odds = |scale: Scale, bin: usize| {
             let near = |(&degree, share): (&i32, f32)| {
                 let distance_st = (semitones(bin) - degree as f32 + 6.0).rem_euclid(12.0) - 6.0;
@@ -83,30 +84,33 @@ impl KeyFinder {
             (STRAY_SHARE + 12.0 * in_scale / (SCATTER_ST * std::f32::consts::TAU.sqrt())).ln()
         };
         Self {
+            melody: None,
             tally: [0.0; BINS],
             voiced_s: 0.0,
             held_s: 0.0,
             uncounted_s: 0.0,
-            memory_s,
             odds: SCALES.map(|(scale, _)| std::array::from_fn(|bin| odds(scale, bin))),
             last_centre: None,
             speed_st_per_s: 0.0,
         }
     }
+}
 
-    pub fn reset(&mut self) {
-        self.tally.fill(0.0);
-        (self.voiced_s, self.held_s, self.uncounted_s, self.last_centre) = Default::default();
-    }
-
-    /// Takes in one frame. A pause fades nothing.
-    pub fn hear(&mut self, sung: Option<Sung>, step_s: f32) {
+impl KeyFinder {
+    /// Takes in the next frame.
+    pub fn hear(&mut self, frame: &Pitches) {
+        let step_s = frame.duration_s;
+        if !(step_s > 0.0 && step_s < NOTE_S) {
+            return;
+        }
+        self.melody.take_if(|(made_for_s, _)| *made_for_s != step_s);
+        let (_, melody) = self.melody.get_or_insert_with(|| (step_s, Melody::new(step_s)));
+        // The period of a chord is no note of it.
+        let sung =
+            melody.follow(frame.sung_hz.filter(|hz| hz.is_normal() && *hz > 0.0)).filter(|_| frame.solo);
         let last_centre = std::mem::replace(&mut self.last_centre, sung.map(|sung| sung.centre));
         let Some(sung) = sung else { return };
-        let kept = 1.0 - step_s / self.memory_s;
-        self.tally.iter_mut().for_each(|seconds| *seconds = flushed(kept * *seconds));
-        self.voiced_s = kept * self.voiced_s + step_s;
-        self.held_s = flushed(kept * self.held_s);
+        self.voiced_s += step_s;
         self.uncounted_s = (self.uncounted_s + step_s).min(sung.age_s).min(NOTE_S);
 
         // The step that begins a note is no movement of that note, which starts with the question open.
@@ -125,7 +129,7 @@ impl KeyFinder {
         }
     }
 
-    /// `None` if it is not sure.
+    /// `None` after silence, speech or too few notes.
     pub fn estimate(&self) -> Option<KeyEstimate> {
         if self.held_s < LEAST_HELD_S.max(LEAST_HELD_SHARE * self.voiced_s) {
             return None;

@@ -9,11 +9,12 @@ mod key_finder;
 mod keyboard;
 mod melody;
 mod notes;
+mod player;
 
 pub use cues::{Cue, Cues};
 pub use key_finder::{KeyEstimate, KeyFinder};
-pub use keyboard::{Keyboard, NoteEvent};
-pub use melody::{Melody, Sung};
+pub use keyboard::Keyboard;
+pub use player::{NoteEvent, Player};
 
 use crate::limits::VOICES;
 use crate::math::{approach, semitones_to_ratio};
@@ -22,6 +23,7 @@ use chooser::Chooser;
 use correction::Corrector;
 use drift::Drift;
 use harmony::{Harmoniser, Line, Role};
+use melody::{Melody, Sung};
 use notes::NoteSet;
 
 /// The MIDI note number of the A that Tuning sets, and its standard pitch.
@@ -44,8 +46,6 @@ fn note_of(hz: f32) -> f32 {
 #[derive(Clone, Copy)]
 pub struct Part {
     pub shift_st: f32,
-    /// Moves its formants, on top of the control.
-    pub formant_st: f32,
     /// 0 is a voice at rest.
     pub gain: f32,
     /// From -1, left, to 1.
@@ -58,6 +58,11 @@ pub struct Part {
 impl Part {
     pub fn ratio(&self) -> f32 {
         semitones_to_ratio(self.shift_st)
+    }
+
+    /// Moves its formants, on top of the controls.
+    pub fn own_formant_st(&self) -> f32 {
+        self.drift.formant_st
     }
 
     /// Whether it is added to a lead, and so leaves breath and consonants to that.
@@ -80,7 +85,7 @@ pub struct Conductor {
     /// The note that correction aims for.
     pub correction_target_hz: Option<f32>,
     /// What was heard in the last frame, at the standard pitch.
-    pub sung: Option<Sung>,
+    sung: Option<Sung>,
     step_s: f32,
     time_s: f64,
     melody: Melody,
@@ -94,14 +99,7 @@ pub struct Conductor {
 impl Conductor {
     /// It is to be advanced every `step_s`. Every fade toward `cue` is already complete.
     pub fn new(cue: &Cue, step_s: f32) -> Self {
-        let rest = Part {
-            shift_st: 0.0,
-            formant_st: 0.0,
-            gain: 0.0,
-            pan: 0.0,
-            line: Line::Lead,
-            drift: Drift::default(),
-        };
+        let rest = Part { shift_st: 0.0, gain: 0.0, pan: 0.0, line: Line::Lead, drift: Drift::default() };
         let mut conductor = Self {
             parts: [rest; VOICES],
             correction_target_hz: None,
@@ -167,7 +165,6 @@ impl Conductor {
             let astray_st = part.drift.pitch_st + part.drift.lag_st(goal, step_s);
             part.shift_st =
                 (settings.transpose_st + interval_st + astray_st).clamp(-MAX_SHIFT_ST, MAX_SHIFT_ST);
-            part.formant_st = part.drift.formant_st;
         }
     }
 
@@ -186,9 +183,9 @@ impl Conductor {
             aim.map(|(_, note)| settings.tuning_hz * semitones_to_ratio(note - CONCERT_A));
         let correction_st = self.corrector.correct(aim, settings.retune_time_ms / 1000.0, step_s);
         let played_st = match settings.midi {
-            MidiMode::Transpose => {
-                keyboard.bend_st + keyboard.newest().map_or(0.0, |note| f32::from(note.number) - MIDDLE_C)
-            }
+            MidiMode::Transpose => keyboard
+                .newest()
+                .map_or(keyboard.bend_st, |note| note.bend_st + (f32::from(note.number) - MIDDLE_C)),
             MidiMode::Off | MidiMode::Harmony => 0.0,
         };
         played_st + added_st + correction_st * settings.correct_percent / 100.0

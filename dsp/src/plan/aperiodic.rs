@@ -75,13 +75,13 @@ impl Aperiodic {
         }
         let analysis = scene.analysis;
         let emptied = if lead.pitch_ratio < 1.0 {
-            scene.top_of_sound() * lead.pitch_ratio / lead.noise_ratio
+            scene.top_of_sound() * lead.pitch_ratio / lead.noise.ratio
         } else {
             f32::MAX
         };
         plan.split.keep(analysis, &self.staying, (emptied, air));
         let regions = &mut plan.aperiodic.regions;
-        self.strips.plan(scene, lead.noise_ratio, regions);
+        self.strips.plan(scene, &lead.noise, regions);
         let (wanted, planned) = loudness.of_staying(regions, &self.staying, analysis.texture.floor_top, lead);
         let own = if regions.all().is_empty() { 1.0 } else { self.leveller.gain(wanted, planned) };
         let coupling = fast::clamp(self.sums.make_up / own, 1.0 / MAX_COUPLING, MAX_COUPLING);

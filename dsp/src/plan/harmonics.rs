@@ -91,7 +91,7 @@ impl Remapper {
         let offset_kept = 1.0 - glide_share(scene.analysis.frame.framing.hop_s(), OFFSET_FADE_S);
         let last_source = (scene.nyquist() / spacing - 0.5).floor();
         let density_level = warp.density_level();
-        let top = scene.nyquist().min(shares.top * warp.envelope_ratio + (1.0 + ratio) * spacing);
+        let top = scene.nyquist().min(shares.top * warp.formants.greatest_ratio + (1.0 + ratio) * spacing);
         let bass_rise = scene.target.level_at(spacing) - scene.target.level_at(2.0 * spacing);
         let bass_rise = fast::clamp(bass_rise, -MAX_BASS_RISE, MAX_BASS_RISE);
         let mut count = 0;

@@ -98,7 +98,7 @@ impl Loudness {
         let kept = &self.by_band[..self
             .by_band
             .len()
-            .min((self.weights.len() as f32 / warp.envelope_ratio) as usize / bands::WIDTH)];
+            .min((self.weights.len() as f32 / warp.formants.ratio) as usize / bands::WIDTH)];
         fast::max(shares.part_of(kept) - shares.parted * shares.shifted[0] * self.floor, 0.0)
     }
 
@@ -110,7 +110,8 @@ impl Loudness {
             let source = 0.5 * (low + high);
             let energy = bands::at(staying, source) * self.power_between(low, high)
                 + fast::max(self.power_between(low, fast::min(high, floor_top)), 0.0);
-            wanted += energy * interpolate(&self.weights, source) / warp.noise_ratio;
+            let stood_for = warp.noise.source_of(region.high) - warp.noise.source_of(region.low);
+            wanted += energy * interpolate(&self.weights, source) * (stood_for / (region.high - region.low));
             planned += energy
                 * interpolate(&self.weights, (source + region.offset) / warp.follow_ratio)
                 * fast::exp(2.0 * region.level);

@@ -3,6 +3,7 @@
 
 mod aperiodic;
 mod beats;
+mod bend;
 mod glottis;
 mod harmonics;
 mod loudness;

@@ -56,10 +56,10 @@ impl Noise {
         let envelope: f32 = self.source.clone().map(|bin| scene.envelope.level_at(bin as f32)).sum();
         let under = vector::sum(&scene.analysis.frame.level[self.source.clone()]) - envelope;
         let level = under / self.source.len().max(1) as f32 + RMS_OVER_GEOMETRIC_MEAN
-            - 0.5 * warp.envelope_ratio.ln();
+            - 0.5 * warp.formants.ratio.ln();
         for (bin, amplitude) in self.band.clone().zip(&mut self.amplitude[self.band.clone()]) {
-            *amplitude =
-                gain(bin as f32) * fast::exp(level + scene.target.level_at(bin as f32 / warp.envelope_ratio));
+            *amplitude = gain(bin as f32)
+                * fast::exp(level + scene.target.level_at(warp.formants.source_of(bin as f32)));
         }
     }
 }

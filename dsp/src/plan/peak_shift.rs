@@ -161,7 +161,7 @@ fn share_of(peak: &Peak, scene: &Scene, warp: &Warp, shares: &Shares) -> f32 {
     if bin < texture.floor_edge() {
         return 1.0 - shares.parted;
     }
-    let stretch = warp.pitch_ratio / warp.envelope_ratio;
+    let stretch = warp.pitch_ratio / warp.formants.ratio;
     let landing = shares.at(bin * stretch);
     let own = fast::max(shares.at(bin), landing);
     let share = own + texture.voicing * (landing - own);

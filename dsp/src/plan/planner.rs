@@ -94,7 +94,7 @@ impl Planner {
         match technique {
             Technique::Resynth(fundamental) => {
                 let top = resynth::top(&scene, fundamental, &lead);
-                plan.noise.plan(&scene, &lead, top, top / lead.envelope_ratio..scene.top_of_sound(), |_| 1.0);
+                plan.noise.plan(&scene, &lead, top, top / lead.formants.ratio..scene.top_of_sound(), |_| 1.0);
             }
             _ => {
                 plan.split.set_breath(analysis, breath);
@@ -143,7 +143,7 @@ impl Planner {
 
 /// Refills with noise what a move downward leaves empty, as far as the aperiodic part does not.
 fn plan_air(scene: &Scene, technique: Technique, lead: &Warp, shares: &Shares, air: f32, plan: &mut Plan) {
-    let (top, ratio) = (scene.top_of_sound(), lead.envelope_ratio);
+    let (top, ratio) = (scene.top_of_sound(), lead.formants.ratio);
     let filled =
         top * if matches!(technique, Technique::Peaks) { lead.pitch_ratio.min(ratio) } else { ratio };
     let low = if shares.top * ratio > filled { filled } else { top * ratio };

@@ -16,7 +16,7 @@ pub const SINE_BIN: usize = 64;
 
 /// The output bin at which the harmonics end and noise takes over. The fundamental always lies below it.
 pub fn top(scene: &Scene, fundamental: Option<Fundamental>, warp: &Warp) -> f32 {
-    let border = MAX_VOICED_HZ / scene.analysis.frame.framing.bin_hz() * warp.envelope_ratio;
+    let border = MAX_VOICED_HZ / scene.analysis.frame.framing.bin_hz() * warp.formants.ratio;
     fundamental.map_or(0.0, |voice| border.max(1.5 * voice.spacing * warp.pitch_ratio).min(scene.nyquist()))
 }
 

@@ -39,7 +39,7 @@ impl Shares {
 
     /// A voice that `accompanies` another is parted however near it is, so that it doubles no noise.
     pub fn divide(&mut self, texture: &Texture, warp: &Warp, technique: Technique, accompanies: bool) {
-        let apart_st = 12.0 * (warp.pitch_ratio / warp.noise_ratio).log2().abs();
+        let apart_st = warp.noise.furthest_st_from(warp.pitch_ratio);
         let gaps = ramp(warp.pitch_ratio, OPENING);
         self.parted = match technique {
             Technique::Resynth(_) => 0.0,
@@ -58,7 +58,7 @@ impl Shares {
 
     /// The frequency in bins above which no peak has a share, where it is or where it lands.
     pub fn source_top(&self, warp: &Warp) -> f32 {
-        self.top * fast::max(warp.envelope_ratio / warp.pitch_ratio, 1.0)
+        self.top * fast::max(warp.formants.greatest_ratio / warp.pitch_ratio, 1.0)
     }
 
     /// The power gain of the shifted sound at a frequency in bins.

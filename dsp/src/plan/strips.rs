@@ -1,6 +1,7 @@
 //! The aperiodic part has no pitch to shift, so it follows the envelope instead: while the formants stay,
 //! it passes untouched, and no shift can make it louder or tonal.
 
+use super::warp::Movement;
 use super::{Region, Regions, Scene};
 use crate::framing::Framing;
 use crate::math::{approach, wrap};
@@ -50,18 +51,19 @@ impl Strips {
         self.strips.iter_mut().for_each(|strip| strip.angle = 0.0);
     }
 
-    /// Plans the whole band, with the envelope moved by `ratio`; or nothing, if all of it stays as it is.
-    pub fn plan(&mut self, scene: &Scene, ratio: f32, plan: &mut Regions) {
-        if ratio == 1.0 && !scene.is_shaped() && self.strips.iter().all(|strip| strip.angle == 0.0) {
+    /// Plans the whole band, with the envelope moved; or nothing, if all of it stays as it is.
+    pub fn plan(&mut self, scene: &Scene, movement: &Movement, plan: &mut Regions) {
+        let still = movement.is_none();
+        if still && !scene.is_shaped() && self.strips.iter().all(|strip| strip.angle == 0.0) {
             return;
         }
-        let easing = if ratio == 1.0 { scene.easing_radians() } else { 0.0 };
-        let attack = scene.analysis.attacks.current().filter(|_| ratio != 1.0);
-        let density_level = -0.5 * ratio.ln();
+        let attack = scene.analysis.attacks.current().filter(|_| !still);
+        let density_level = -0.5 * movement.ratio.ln();
         for strip in &mut self.strips {
             let centre = 0.5 * (strip.low + strip.high);
-            let source = centre / ratio;
+            let source = movement.source_of(centre);
             let offset = centre - source;
+            let easing = if offset == 0.0 { scene.easing_radians() } else { 0.0 };
             strip.angle = match attack {
                 Some(attack) => wrap(attack.angle_per_offset * offset),
                 None => approach(wrap(strip.angle + offset * scene.radians_per_hop()), 0.0, easing),

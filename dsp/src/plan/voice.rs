@@ -21,7 +21,7 @@ pub enum Technique {
 impl Technique {
     pub fn choose(mode: Mode, settings: &Settings, analysis: &Analysis) -> Self {
         // When the envelope follows the pitch, every partial is its own source anyway.
-        let envelope_matters = settings.preserve_percent > 0.0 || settings.formant_st != 0.0;
+        let envelope_matters = settings.preserve_percent > 0.0 || settings.moves_formants();
         match (mode, analysis.voice()) {
             (Mode::Resynth, _) => Self::Resynth(analysis.fundamental),
             (Mode::Voice | Mode::Live, Some(voice)) if envelope_matters => Self::Harmonics(voice),

@@ -3,17 +3,16 @@
 use std::f32::consts::TAU;
 
 use fastrand::Rng;
-use timbrel_dsp::{KeyEstimate, Scale, Snapshot};
+use timbrel_dsp::{KeyEstimate, KeyFinder, Scale};
 
 use crate::*;
 
 const LOW_RATE: f32 = 8000.0;
 
 fn estimate(input: Vec<f32>) -> Option<KeyEstimate> {
-    let (mut engine, mut snapshot) = (Engine::new(LOW_RATE, 1, &settings("")).unwrap(), Snapshot::default());
-    stream(&mut engine, &mut [input], &[], |_, _| 512);
-    assert_no_alloc(|| engine.snapshot(&mut snapshot));
-    snapshot.key
+    let (mut engine, mut finder) = (Engine::new(LOW_RATE, 1, &settings("")).unwrap(), KeyFinder::default());
+    engine.process_watched(&mut [input], &[[0.0; 0]; 0], |frame| finder.hear(&frame));
+    finder.estimate()
 }
 
 /// A random walk on a scale, with vibrato. Without one of its notes, another key would fit as well, so it
@@ -68,17 +67,13 @@ fn the_notes_of_all_24_keys_are_found_from_an_unsure_singer() {
 }
 
 #[test]
-fn the_tuning_and_a_raised_seventh_are_found_and_an_old_key_fades() {
+fn the_tuning_and_a_raised_seventh_are_found() {
     let mut random = Rng::with_seed(3);
     let found = estimate(melody(9, Scale::HarmonicMinor, 25.0, &mut random, |_| -0.32)).unwrap();
     assert!(
         (found.key as i32, found.scale) == (9, Scale::HarmonicMinor) && (found.tuning_hz - 432.0).abs() < 1.0,
         "{found:?}"
     );
-    let two_keys = [(0, 60.0), (4, 45.0)]
-        .map(|(root, seconds)| melody(root, Scale::Major, seconds, &mut random, |_| 0.0));
-    let found = estimate(two_keys.concat()).unwrap();
-    assert_eq!(notes(found.key as i32, found.scale), notes(4, Scale::Major));
 }
 
 #[test]

@@ -4,6 +4,7 @@ mod automation;
 mod correction;
 mod effects;
 mod estimators;
+mod formant_bands;
 mod harmony;
 mod intervals;
 mod key;

@@ -165,3 +165,30 @@ fn rates_and_channel_counts_out_of_range_are_refused() {
         [0, 9].map(|count| Some(ConfigError::Channels(count)))
     );
 }
+
+#[test]
+fn every_frame_is_watched_at_any_block_size_and_watching_changes_nothing() {
+    let phrase = timbrel_signals::sung_phrase(RATE);
+    for mode in ["voice", "live", "music"] {
+        let settings = settings(&format!("mode={mode} correct=100 harmony-1=third-above"));
+        let [small, odd, whole] = [16, 777, phrase.len()].map(|block| {
+            let (mut engine, mut sound) = (Engine::new(RATE, 1, &settings).unwrap(), phrase.clone());
+            let mut frames = Vec::with_capacity(2000);
+            for block in sound.chunks_mut(block) {
+                assert_no_alloc(|| {
+                    engine.process_watched(&mut [block], &[[0.0; 0]; 0], |frame| frames.push(frame))
+                });
+            }
+            (frames, sound)
+        });
+        assert!(small == odd && small == whole);
+        let (frames, mut unwatched) = (whole.0, [phrase.clone()]);
+        Engine::new(RATE, 1, &settings).unwrap().process(&mut unwatched);
+        assert!(unwatched[0] == whole.1);
+        assert_eq!(frames.len(), phrase.len() / (frames[0].duration_s * RATE).round() as usize);
+        assert!(
+            frames.iter().filter(|frame| frame.voices_hz[1] > frame.correction_target_hz).count()
+                > frames.len() / 2
+        );
+    }
+}
