@@ -15,16 +15,18 @@ pub fn show(ui: &Ui, [a, b, copy]: [Rect; 3], edits: &mut Edits, session: &mut S
         let current = session.on_side_b == is_b;
         let response = button::text(ui, rect, label, &format!("Side {label}"), Some(current));
         if response.on_hover_text("Switches between two settings, to compare them.").clicked() && !current {
-            session.on_side_b = is_b;
-            if let Some(other) = session.other_side.replace(heard(edits, session)) {
-                edits.load(&other.settings);
-                session.preset = other.preset;
-            }
+            let left = heard(edits, session);
+            let other = session.other_side.clone().unwrap_or_else(|| left.clone());
+            edits.change_session(session, |session| {
+                (session.on_side_b, session.other_side, session.preset) = (is_b, Some(left), other.preset);
+            });
+            edits.load(&other.settings);
         }
     }
     let label = if session.on_side_b { "B → A" } else { "A → B" };
     let response = button::text(ui, copy, label, "Copy to the other side", Some(false));
     if response.on_hover_text("Copies this setting to the other side.").clicked() {
-        session.other_side = Some(heard(edits, session));
+        let side = heard(edits, session);
+        edits.change_session(session, |session| session.other_side = Some(side));
     }
 }

@@ -7,13 +7,14 @@ use timbrel_dsp::Engine;
 use timbrel_presets::UserFolder;
 
 use crate::display::{Display, meters};
-use crate::edits::{Edits, Gesture};
-use crate::model::pages::Page;
+use crate::edits::{Edits, Hand};
+use crate::model::history::Way;
 use crate::model::relevance::Surroundings;
+use crate::panels::Panels;
 use crate::preset_bar::PresetBar;
 use crate::theme::{self, GAP};
-use crate::widgets::{button, id};
-use crate::{Host, Readings, Session, header, panels};
+use crate::widgets::{button, describe, id};
+use crate::{Host, KeyClaim, Readings, Session, header, keyboard, panels};
 
 const MARGIN: f32 = 10.0;
 const FRAME: Duration = Duration::from_millis(16);
@@ -27,8 +28,9 @@ pub struct Editor {
     display: Display,
     meters: meters::Meters,
     preset_bar: PresetBar,
-    page: Page,
-    gestures: Vec<Gesture>,
+    panels: Panels,
+    hand: Hand,
+    key_claim: KeyClaim,
     /// What last went wrong, and when.
     message: Option<(String, f64)>,
     last_frame_s: f64,
@@ -44,8 +46,9 @@ impl Editor {
             display: Display::default(),
             meters: meters::Meters::default(),
             preset_bar: PresetBar::new(folder),
-            page: Page::default(),
-            gestures: Vec::new(),
+            panels: Panels::default(),
+            hand: Hand::default(),
+            key_claim: KeyClaim::default(),
             message: None,
             last_frame_s: 0.0,
             size_before_resize: Vec2::ZERO,
@@ -62,11 +65,13 @@ impl Editor {
     pub fn show(&mut self, ui: &mut Ui, host: &mut dyn Host, readings: &Readings, session: &mut Session) {
         let now_s = ui.input(|input| input.time);
         let elapsed_s = (now_s - std::mem::replace(&mut self.last_frame_s, now_s)).max(0.0) as f32;
-        self.display.scene.advance(readings.snapshot, elapsed_s);
+        self.display.advance(readings, &host.settings(), elapsed_s);
+        self.panels.key_search.advance(readings.pitches);
         self.meters.advance(readings, elapsed_s);
         let sidechain_active = self.display.scene.shown.sidechain_active;
         let surroundings = Surroundings { sidechain_active, mono: readings.mono };
-        let mut edits = Edits::new(host, &mut self.gestures, now_s, surroundings);
+        let mut edits = Edits::new(host, &mut self.hand, now_s, surroundings);
+        keyboard::leave_space_to_host(ui);
 
         let window = ui.ctx().content_rect();
         ui.painter().rect_filled(window, 0.0, theme::WINDOW);
@@ -82,7 +87,8 @@ impl Editor {
         let preset_error = self.preset_bar.show(ui, room, &mut edits, session).err();
         self.display.show(ui, display.with_max_x(display.right() - GAP), &mut edits);
         self.meters.show(ui, meters);
-        let typing_error = panels::show(ui, bottom, &mut edits, &mut self.page).err();
+        let typing_error = self.panels.show(ui, bottom, &mut edits, &self.display.scene.shown).err();
+        let has_history = edits.can_go(Way::Undo) || edits.can_go(Way::Redo);
         edits.end_frame();
 
         if let Some(text) =
@@ -98,17 +104,39 @@ impl Editor {
             );
             self.message = Some((text, now_s));
         }
+        if readings.engine_failed {
+            let text = "Timbrel has met a fault in itself, and passes the sound unchanged. Your settings are safe: \
+                        save the project and open it again.";
+            self.message = Some((text.to_owned(), now_s));
+        }
         self.show_message(ui, display, now_s);
         self.resize_grip(ui, window, host);
-        let at_rest = self.display.scene.is_at_rest() && self.meters.is_at_rest() && self.gestures.is_empty();
+        let focused = keyboard::show_focus(ui) || egui::Popup::is_any_open(ui.ctx());
+        self.key_claim = KeyClaim { typing: ui.ctx().text_edit_focused(), focused, has_history };
+        let at_rest = self.display.is_at_rest() && self.meters.is_at_rest() && self.hand.is_empty();
         ui.ctx().request_repaint_after(if at_rest { RESTING_FRAME } else { FRAME });
+    }
+
+    /// Covers the window with a notice, in place of an editor that has panicked.
+    pub fn show_failure(ui: &Ui) {
+        let text = "The editor has met a fault in itself. The sound goes on, and your settings are safe.\n\
+                    Close this window and open it again.";
+        let (window, painter) = (ui.ctx().content_rect(), ui.ctx().debug_painter());
+        painter.rect_filled(window, 0.0, theme::WINDOW);
+        painter.text(window.center(), Align2::CENTER_CENTER, text, theme::font(14.0), theme::TEXT);
+    }
+
+    /// The keys that it wants, as of the last frame.
+    pub fn key_claim(&self) -> KeyClaim {
+        self.key_claim
     }
 
     /// Lets go of any control still held. Call it when the window closes.
     pub fn close(&mut self, host: &mut dyn Host) {
-        Edits::new(host, &mut self.gestures, 0.0, Surroundings::default()).end_where(|_| true);
+        Edits::new(host, &mut self.hand, 0.0, Surroundings::default()).end_all();
         self.message = None;
-        self.display.scene = Default::default();
+        self.key_claim = KeyClaim::default();
+        self.display.clear();
     }
 
     fn show_message(&mut self, ui: &Ui, display: Rect, now_s: f64) {
@@ -118,6 +146,7 @@ impl Editor {
         let place =
             Align2::CENTER_BOTTOM.anchor_size(display.center_bottom() - vec2(0.0, 48.0), galley.size());
         let response = button::area(ui, place.expand2(vec2(14.0, 10.0)), text, None);
+        describe(&response, |node| node.set_live(egui::accesskit::Live::Polite));
         painter.rect(
             response.rect,
             theme::RADIUS,

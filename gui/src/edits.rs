@@ -1,18 +1,22 @@
-//! Turns what widgets do into host gestures, so that a drag or a turn of the wheel is one undo step.
+//! Turns what widgets do into host gestures, and into steps of the history: one for a drag or a turn of the wheel.
 
 use timbrel_dsp::{Control, Settings};
 use timbrel_presets::Preset;
 
-use crate::Host;
 use crate::model::feel;
+use crate::model::history::{Change, History, Way};
 use crate::model::relevance::{Surroundings, why_idle};
+use crate::{Host, Session};
 
 /// Wheel clicks closer together than this are one gesture.
 const WHEEL_PAUSE_S: f64 = 0.4;
 
 /// A control that the user is holding.
-pub(crate) struct Gesture {
+struct Gesture {
     control: Control,
+    /// When it began, and from what value.
+    frame: u64,
+    from: f32,
     /// Where the hand is. Snapping it would lose slow movements.
     unsnapped: f32,
     /// What the host was last told, once it has been told anything.
@@ -21,10 +25,24 @@ pub(crate) struct Gesture {
     held_until_s: f64,
 }
 
+/// What lasts from frame to frame.
+#[derive(Default)]
+pub(crate) struct Hand {
+    gestures: Vec<Gesture>,
+    history: History,
+    frame: u64,
+}
+
+impl Hand {
+    pub fn is_empty(&self) -> bool {
+        self.gestures.is_empty()
+    }
+}
+
 /// One frame's access to the controls.
 pub(crate) struct Edits<'a> {
     host: &'a mut dyn Host,
-    gestures: &'a mut Vec<Gesture>,
+    hand: &'a mut Hand,
     now_s: f64,
     surroundings: Surroundings,
     /// The host's values, overlaid with edits that it may not have applied yet.
@@ -32,19 +50,15 @@ pub(crate) struct Edits<'a> {
 }
 
 impl<'a> Edits<'a> {
-    pub fn new(
-        host: &'a mut dyn Host,
-        gestures: &'a mut Vec<Gesture>,
-        now_s: f64,
-        surroundings: Surroundings,
-    ) -> Self {
+    pub fn new(host: &'a mut dyn Host, hand: &'a mut Hand, now_s: f64, surroundings: Surroundings) -> Self {
         let mut settings = host.settings();
-        for gesture in gestures.iter() {
+        hand.frame += 1;
+        for gesture in &hand.gestures {
             if let Some(value) = gesture.sent {
                 gesture.control.set(&mut settings, value);
             }
         }
-        Self { host, gestures, now_s, surroundings, settings }
+        Self { host, hand, now_s, surroundings, settings }
     }
 
     pub fn settings(&self) -> &Settings {
@@ -87,6 +101,36 @@ impl<'a> Edits<'a> {
         }
     }
 
+    /// Changes the preset or the A/B comparison, in one step with the controls that are set in this frame.
+    pub fn change_session(&mut self, session: &mut Session, change: impl FnOnce(&mut Session)) {
+        self.end_all();
+        let before = session.clone();
+        change(session);
+        if *session != before {
+            self.hand.history.record_session(self.hand.frame, &before);
+        }
+    }
+
+    pub fn can_go(&self, way: Way) -> bool {
+        let under_way = self.hand.gestures.iter().any(|gesture| gesture.sent.is_some());
+        if under_way { way == Way::Undo } else { self.hand.history.can_go(way) }
+    }
+
+    /// Undoes or redoes one step. The host sees it as any other edit.
+    pub fn go(&mut self, way: Way, session: &mut Session) {
+        self.end_all();
+        for Change { control, to, .. } in self.hand.history.go(way, session) {
+            self.host.begin_gesture(control);
+            self.host.set(control, to);
+            self.host.end_gesture(control);
+            control.set(&mut self.settings, to);
+        }
+    }
+
+    pub fn end_all(&mut self) {
+        self.end_where(|_| true);
+    }
+
     /// Ends the gestures that nothing holds any more.
     pub fn end_frame(mut self) {
         let now_s = self.now_s;
@@ -95,12 +139,19 @@ impl<'a> Edits<'a> {
 
     fn hold(&mut self, control: Control, fine: bool, linger_s: f64, moved: impl FnOnce(f32) -> f32) {
         let current = self.value(control);
-        let index =
-            self.gestures.iter().position(|gesture| gesture.control == control).unwrap_or_else(|| {
-                self.gestures.push(Gesture { control, unsnapped: current, sent: None, held_until_s: 0.0 });
-                self.gestures.len() - 1
+        let Hand { gestures, frame, .. } = &mut *self.hand;
+        let index = gestures.iter().position(|gesture| gesture.control == control).unwrap_or_else(|| {
+            gestures.push(Gesture {
+                control,
+                frame: *frame,
+                from: current,
+                unsnapped: current,
+                sent: None,
+                held_until_s: 0.0,
             });
-        let gesture = &mut self.gestures[index];
+            gestures.len() - 1
+        });
+        let gesture = &mut gestures[index];
         gesture.held_until_s = self.now_s + linger_s;
 
         let (min, max) = control.range().into_inner();
@@ -119,10 +170,13 @@ impl<'a> Edits<'a> {
         }
     }
 
-    pub fn end_where(&mut self, is_over: impl Fn(&Gesture) -> bool) {
-        for gesture in self.gestures.extract_if(.., |gesture| is_over(gesture)) {
-            if gesture.sent.is_some() {
-                self.host.end_gesture(gesture.control);
+    fn end_where(&mut self, is_over: impl Fn(&Gesture) -> bool) {
+        for Gesture { control, frame, from, sent, .. } in
+            self.hand.gestures.extract_if(.., |gesture| is_over(gesture))
+        {
+            if let Some(to) = sent {
+                self.host.end_gesture(control);
+                self.hand.history.record(frame, Change { control, from, to });
             }
         }
     }

@@ -1,6 +1,6 @@
 //! What the editor needs from the program around it.
 
-use timbrel_dsp::{Control, Settings, Snapshot};
+use timbrel_dsp::{Control, Pitches, Settings, Snapshot};
 
 /// The owner of the controls and the window. Every `set` lies between a `begin_gesture` and an `end_gesture`.
 pub trait Host {
@@ -21,6 +21,8 @@ pub trait Host {
 pub struct Readings<'a> {
     /// The engine's latest frame, if there is a new one.
     pub snapshot: Option<&'a Snapshot>,
+    /// The pitches of every frame since the last reading.
+    pub pitches: &'a [Pitches],
     /// The largest input sample, left and right, where 1 is full scale.
     pub input_peaks: [f32; 2],
     /// The largest output sample, left and right.
@@ -31,4 +33,6 @@ pub struct Readings<'a> {
     pub mono: bool,
     /// Whether the host runs at a rate that the engine cannot, so that the sound passes unchanged.
     pub rate_unsupported: bool,
+    /// Whether the engine has failed, so that the sound passes unchanged.
+    pub engine_failed: bool,
 }

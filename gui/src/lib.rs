@@ -8,13 +8,16 @@ mod editor;
 mod edits;
 mod header;
 mod host;
+mod keyboard;
 mod model;
 mod panels;
 mod preset_bar;
 mod session;
 mod theme;
+mod undo;
 mod widgets;
 
 pub use editor::Editor;
 pub use host::{Host, Readings};
+pub use keyboard::KeyClaim;
 pub use session::Session;

@@ -1,13 +1,14 @@
 //! The controls below the display: Transpose and Formant large, the rest in quiet groups on a few pages.
 
 use egui::{Align2, Rect, Ui, pos2, vec2};
-use timbrel_dsp::{Control, ParseError};
+use timbrel_dsp::{Control, ParseError, Snapshot};
 
 use crate::edits::Edits;
+use crate::model::key_search::KeySearch;
 use crate::model::pages::{Cell, Group, Page};
 use crate::theme::{self, GAP};
 use crate::widgets::knob::{Style, knob};
-use crate::widgets::{announce, button, choice, keys, pad, painter_for};
+use crate::widgets::{announce, button, choice, find_key, keys, pad, painter_for};
 
 pub const HEIGHT: f32 = 220.0;
 /// The share of the width that Transpose, Formant and their pad take.
@@ -19,37 +20,89 @@ const TABS_WIDTH: f32 = 70.0;
 /// Mix and Output stand in a column of their own, below the meters.
 const OUTPUT_COLUMN: [Control; 2] = [Control::Mix, Control::Output];
 
-/// Draws what is always in view, and the groups of `page`.
-///
-/// # Errors
-/// If the user has just typed something that is no value of its control.
-pub fn show(ui: &mut Ui, rect: Rect, edits: &mut Edits, page: &mut Page) -> Result<(), ParseError> {
-    let (main, rest) = rect.split_left_right_at_x((rect.left() + MAIN_SHARE * rect.width()).round());
-    let mut typed = main_panel(ui, main, edits);
+#[derive(Default)]
+pub struct Panels {
+    page: Page,
+    pub key_search: KeySearch,
+}
 
-    let column = rect.with_min_x(rect.right() - crate::display::meters::WIDTH);
-    theme::surface(ui.painter(), column, theme::PANEL);
-    theme::caption(ui.painter(), column.center_top() + vec2(0.0, 8.0), Align2::CENTER_TOP, "Level");
-    let rest = rest.with_min_x(rest.left() + GAP).with_max_x(column.left() - GAP);
-    tabs(ui, rest.with_max_x(rest.left() + TABS_WIDTH), edits, page);
-    let rest = rest.with_min_x(rest.left() + TABS_WIDTH + GAP);
-    let height = (rest.height() - GAP) / 2.0;
-    for (row, groups) in page.rows().iter().enumerate() {
-        let width_of = |cells: &[Cell]| cells.iter().map(Cell::width).sum::<f32>();
-        let spare = rest.width() - GAP * (2 * groups.len() - 1) as f32;
-        let unit = spare / groups.iter().map(|(_, cells)| width_of(cells)).sum::<f32>();
-        let (mut left, top) = (rest.left(), rest.top() + row as f32 * (height + GAP));
-        for group in *groups {
-            let right = left + unit * width_of(group.1) + GAP;
-            let panel = Rect::from_x_y_ranges(left.round()..=right.round(), top..=top + height);
-            typed = typed.and(group_panel(ui, panel, unit, edits, group));
-            left = right + GAP;
+impl Panels {
+    /// Draws what is always in view, and the groups of the page.
+    ///
+    /// # Errors
+    /// If the user has just typed something that is no value of its control.
+    pub fn show(
+        &mut self,
+        ui: &mut Ui,
+        rect: Rect,
+        edits: &mut Edits,
+        shown: &Snapshot,
+    ) -> Result<(), ParseError> {
+        let (main, rest) = rect.split_left_right_at_x((rect.left() + MAIN_SHARE * rect.width()).round());
+        let mut typed = main_panel(ui, main, edits);
+
+        let column = rect.with_min_x(rect.right() - crate::display::meters::WIDTH);
+        theme::surface(ui.painter(), column, theme::PANEL);
+        theme::caption(ui.painter(), column.center_top() + vec2(0.0, 8.0), Align2::CENTER_TOP, "Level");
+        let rest = rest.with_min_x(rest.left() + GAP).with_max_x(column.left() - GAP);
+        tabs(ui, rest.with_max_x(rest.left() + TABS_WIDTH), edits, &mut self.page);
+        let rest = rest.with_min_x(rest.left() + TABS_WIDTH + GAP);
+        let height = (rest.height() - GAP) / 2.0;
+        for (row, groups) in self.page.rows().iter().enumerate() {
+            let width_of = |cells: &[Cell]| cells.iter().map(Cell::width).sum::<f32>();
+            let spare = rest.width() - GAP * (2 * groups.len() - 1) as f32;
+            let unit = spare / groups.iter().map(|(_, cells)| width_of(cells)).sum::<f32>();
+            let (mut left, top) = (rest.left(), rest.top() + row as f32 * (height + GAP));
+            for group in *groups {
+                let right = left + unit * width_of(group.1) + GAP;
+                let panel = Rect::from_x_y_ranges(left.round()..=right.round(), top..=top + height);
+                typed = typed.and(self.group(ui, panel, unit, edits, group, shown));
+                left = right + GAP;
+            }
         }
-        let place = Rect::from_x_y_ranges(column.x_range(), top + TITLE_HEIGHT..=top + height - 2.0);
-        let control = OUTPUT_COLUMN[row];
-        typed = typed.and(knob(ui, place, edits, control, control.name(), &Style::small()));
+        for (row, control) in OUTPUT_COLUMN.into_iter().enumerate() {
+            let top = column.top() + row as f32 * (height + GAP);
+            let place = Rect::from_x_y_ranges(column.x_range(), top + TITLE_HEIGHT..=top + height - 2.0);
+            typed = typed.and(knob(ui, place, edits, control, control.name(), &Style::small()));
+        }
+        typed
     }
-    typed
+
+    fn group(
+        &mut self,
+        ui: &mut Ui,
+        rect: Rect,
+        unit: f32,
+        edits: &mut Edits,
+        (title, cells): &Group,
+        shown: &Snapshot,
+    ) -> Result<(), ParseError> {
+        theme::surface(ui.painter(), rect, theme::PANEL);
+        theme::caption(ui.painter(), rect.min + vec2(10.0, 8.0), Align2::LEFT_TOP, title);
+        let mut left = rect.left() + GAP / 2.0;
+        let mut typed = Ok(());
+        for cell in *cells {
+            let right = left + unit * cell.width();
+            let place = Rect::from_x_y_ranges(left..=right, rect.top() + TITLE_HEIGHT..=rect.bottom() - 2.0);
+            match *cell {
+                Cell::Knob(control, label) => {
+                    typed = typed.and(knob(ui, place, edits, control, label, &Style::small()))
+                }
+                Cell::Menu(control, _) => {
+                    choice::menu(ui, named_box(ui, place, edits, control), edits, control)
+                }
+                Cell::Switch(control) => {
+                    choice::switch(ui, named_box(ui, place, edits, control), edits, control)
+                }
+                Cell::Notes => keys::octave(ui, place.shrink2(vec2(6.0, 6.0)), edits, shown),
+                Cell::FindKey => {
+                    find_key::show(ui, place.shrink2(vec2(6.0, 9.0)), edits, &mut self.key_search)
+                }
+            }
+            left = right;
+        }
+        typed
+    }
 }
 
 /// A dot marks each page on which something is at work.
@@ -59,11 +112,7 @@ fn tabs(ui: &Ui, rect: Rect, edits: &Edits, shown: &mut Page) {
     let size = vec2(inner.width(), inner.height() / Page::ALL.len() as f32);
     for (index, page) in Page::ALL.into_iter().enumerate() {
         let tab = Rect::from_min_size(inner.min + vec2(0.0, index as f32 * size.y), size);
-        let response = button::area(ui, tab, &format!("{} page", page.name()), Some(page == *shown));
-        let (fill, ink) =
-            if page == *shown { (theme::HOVERED, theme::TEXT) } else { (theme::WELL, theme::TEXT_QUIET) };
-        button::face(ui.painter(), &response, fill);
-        ui.painter().text(tab.center(), Align2::CENTER_CENTER, page.name(), theme::font(12.0), ink);
+        let response = button::tab(ui, tab, page.name(), &format!("{} page", page.name()), page == *shown);
         if page.is_active(edits.settings(), |control| edits.why_idle(control).is_none()) {
             let dot = Rect::from_center_size(tab.center() + vec2(0.0, 15.0), vec2(5.0, 5.0));
             ui.painter().circle_filled(dot.center(), 2.5, theme::OUTPUT);
@@ -85,33 +134,6 @@ fn main_panel(ui: &mut Ui, rect: Rect, edits: &mut Edits) -> Result<(), ParseErr
     let transpose = knob(ui, left, edits, Control::Transpose, Control::Transpose.name(), &style);
     pad::pad(ui, pad_rect, edits);
     transpose.and(knob(ui, right, edits, Control::Formant, Control::Formant.name(), &style))
-}
-
-fn group_panel(
-    ui: &mut Ui,
-    rect: Rect,
-    unit: f32,
-    edits: &mut Edits,
-    (title, cells): &Group,
-) -> Result<(), ParseError> {
-    theme::surface(ui.painter(), rect, theme::PANEL);
-    theme::caption(ui.painter(), rect.min + vec2(10.0, 8.0), Align2::LEFT_TOP, title);
-    let mut left = rect.left() + GAP / 2.0;
-    let mut typed = Ok(());
-    for cell in *cells {
-        let right = left + unit * cell.width();
-        let place = Rect::from_x_y_ranges(left..=right, rect.top() + TITLE_HEIGHT..=rect.bottom() - 2.0);
-        match *cell {
-            Cell::Knob(control, label) => {
-                typed = typed.and(knob(ui, place, edits, control, label, &Style::small()))
-            }
-            Cell::Menu(control, _) => choice::menu(ui, named_box(ui, place, edits, control), edits, control),
-            Cell::Switch(control) => choice::switch(ui, named_box(ui, place, edits, control), edits, control),
-            Cell::Notes => keys::octave(ui, place.shrink2(vec2(6.0, 6.0)), edits),
-        }
-        left = right;
-    }
-    typed
 }
 
 /// Writes a control's name at the top of `place`, and returns the box for it below.

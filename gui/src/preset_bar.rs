@@ -6,14 +6,14 @@ use egui::{
 };
 use timbrel_presets::{Error, Preset, UserFolder, factory, same_name};
 
-use crate::comparison;
 use crate::edits::Edits;
 use crate::model::feel;
 use crate::session::Session;
 use crate::theme::{self, GAP};
-use crate::widgets::{button, id, knob};
+use crate::widgets::{button, describe, id, knob};
+use crate::{comparison, undo};
 
-const MAX_WIDTH: f32 = 500.0;
+const MAX_WIDTH: f32 = 560.0;
 const ARROW_WIDTH: f32 = 28.0;
 const WORD_WIDTH: f32 = 54.0;
 const COLUMN_WIDTH: f32 = 180.0;
@@ -57,13 +57,15 @@ impl PresetBar {
             rest = rest.with_max_x(taken.left() - gap);
             taken
         };
+        let [redo, undo] = [take_right(ARROW_WIDTH, 2.0), take_right(ARROW_WIDTH, GAP)];
         let copy = take_right(WORD_WIDTH, 2.0);
-        let sides = [take_right(ARROW_WIDTH, 2.0), take_right(ARROW_WIDTH, 2.0 * GAP)];
+        let sides = [take_right(ARROW_WIDTH, 2.0), take_right(ARROW_WIDTH, GAP)];
         let save = take_right(WORD_WIDTH, GAP / 2.0);
 
         let chosen = self.chooser(ui, rest, edits, session);
         let saved = self.saver(ui, save, edits, session);
         comparison::show(ui, [sides[1], sides[0], copy], edits, session);
+        undo::show(ui, [undo, redo], edits, session);
         chosen.and(saved)
     }
 
@@ -93,6 +95,7 @@ impl PresetBar {
             feel::snap(control, control.get(&session.preset.settings), true) != edits.value(control)
         });
         let title = format!("{}{}", session.preset.name, if edited { " *" } else { "" });
+        describe(&response, |node| node.set_value(title.as_str()));
         button::fitted_text(painter, response.rect, Align2::CENTER_CENTER, &title, 13.0, theme::TEXT);
         let response =
             response.on_hover_text("Opens the list of presets; a star means that this one was changed.");
@@ -100,13 +103,17 @@ impl PresetBar {
         let listed = if step.is_some() || response.clicked() { self.list_folder() } else { Ok(()) };
         let menu = Popup::menu(&response).gap(4.0).accessible_name("Preset list");
         let picked = menu.show(|ui| self.menu(ui, &session.preset.name)).and_then(|menu| menu.inner);
+        if picked.is_some() {
+            button::close_menu(ui, &response);
+        }
         if let Some(name) = picked.or_else(|| Some(self.neighbour(&session.preset.name, step?))) {
             self.stepped_to = Some(name.clone());
-            session.preset = match self.factory.iter().find(|preset| preset.name == name) {
+            let preset = match self.factory.iter().find(|preset| preset.name == name) {
                 Some(preset) => preset.clone(),
                 None => self.folder()?.load(&name)?,
             };
             self.stepped_to = None;
+            edits.change_session(session, |session| session.preset = preset);
             edits.load(&session.preset.settings);
         }
         listed

@@ -3,6 +3,7 @@
 use egui::epaint::PathStroke;
 use egui::{Color32, Mesh, Painter, Pos2, Rect, Stroke, pos2};
 
+use super::legend::Entry;
 use super::plot::Plot;
 use crate::model::ballistics::Scene;
 use crate::model::{axes, rounding};
@@ -19,11 +20,11 @@ pub enum Curve {
     Target,
 }
 
-impl Curve {
-    /// From back to front.
-    pub const ALL: [Self; 4] = [Self::Input, Self::Output, Self::Envelope, Self::Target];
+impl Entry for Curve {
+    /// Also from back to front.
+    const ALL: [Self; 4] = [Self::Input, Self::Output, Self::Envelope, Self::Target];
 
-    pub fn label(self) -> &'static str {
+    fn label(self) -> &'static str {
         match self {
             Self::Input => "Input",
             Self::Output => "Output",
@@ -32,15 +33,27 @@ impl Curve {
         }
     }
 
-    pub fn help(self) -> &'static str {
+    fn meaning(self) -> &'static str {
         match self {
-            Self::Input => "Shows or hides the spectrum of the input.",
-            Self::Output => "Shows or hides the spectrum of the processed sound, before Mix and Output.",
-            Self::Envelope => "Shows or hides the envelope found in the input, whose peaks are the formants.",
-            Self::Target => "Shows or hides the envelope that the output is given.",
+            Self::Input => "the spectrum of the input",
+            Self::Output => "the spectrum of the processed sound, before Mix and Output",
+            Self::Envelope => "the envelope found in the input, whose peaks are the formants",
+            Self::Target => "the envelope that the output is given",
         }
     }
 
+    fn swatch(self, painter: &Painter, rect: Rect) {
+        let is_spectrum = matches!(self, Self::Input | Self::Output);
+        let points = (0..=16).map(|step| {
+            let share = step as f32 / 16.0;
+            let height = if is_spectrum { (share * std::f32::consts::PI).sin().powi(2) } else { 0.5 };
+            rect.lerp_inside(egui::vec2(share, 1.0 - height))
+        });
+        self.stroke(painter, rect, points.collect());
+    }
+}
+
+impl Curve {
     pub fn draw(self, plot: &Plot, scene: &Scene) {
         let levels_db = match self {
             Self::Input => &scene.shown.input_db,
@@ -54,17 +67,6 @@ impl Curve {
         let mut painter = plot.painter.clone();
         painter.multiply_opacity((2.0 * scene.presence).min(1.0));
         self.stroke(&painter, plot.rect, points);
-    }
-
-    /// A piece of the curve for the legend.
-    pub fn swatch(self, painter: &Painter, rect: Rect) {
-        let is_spectrum = matches!(self, Self::Input | Self::Output);
-        let points = (0..=16).map(|step| {
-            let share = step as f32 / 16.0;
-            let height = if is_spectrum { (share * std::f32::consts::PI).sin().powi(2) } else { 0.5 };
-            rect.lerp_inside(egui::vec2(share, 1.0 - height))
-        });
-        self.stroke(painter, rect, points.collect());
     }
 
     fn stroke(self, painter: &Painter, rect: Rect, points: Vec<Pos2>) {

@@ -1,106 +1,96 @@
 //! The live display: what came in, and what is being made of it.
 
 mod curves;
+mod formants;
+mod handle;
+mod legend;
+mod melody;
 pub mod meters;
-mod pitch;
 mod plot;
+mod readout;
+mod spectrum;
 mod transition;
 
-use egui::{Align2, Color32, Rect, Sense, Stroke, Ui, Vec2, pos2, vec2};
+use egui::{Align2, Painter, Rect, Stroke, StrokeKind, Ui, Vec2, vec2};
+use timbrel_dsp::Settings;
 
 use crate::edits::Edits;
-use crate::model::axes;
 use crate::model::ballistics::Scene;
-use crate::model::notes::Note;
-use crate::theme;
-use crate::widgets::{announce, button, id};
-use curves::Curve;
-use plot::Plot;
+use crate::widgets::button;
+use crate::{Readings, theme};
+use melody::MelodyView;
+use spectrum::SpectrumView;
 
 /// The strip above the plot, for notes and the legend.
 const STRIP_HEIGHT: f32 = 54.0;
-/// The strips to its right and below it, for levels and frequencies.
+/// The strips to its right and below it, for the axes.
 const AXES_ROOM: Vec2 = vec2(38.0, 22.0);
+const BUTTON_SIZE: Vec2 = vec2(60.0, 24.0);
+const TABS_SIZE: Vec2 = vec2(148.0, 28.0);
+
+#[derive(Clone, Copy, Default, PartialEq)]
+enum View {
+    #[default]
+    Spectrum,
+    Pitch,
+}
 
 #[derive(Default)]
 pub struct Display {
     pub scene: Scene,
-    hidden: [bool; Curve::ALL.len()],
+    view: View,
+    spectrum: SpectrumView,
+    melody: MelodyView,
 }
 
 impl Display {
+    pub fn advance(&mut self, readings: &Readings, settings: &Settings, elapsed_s: f32) {
+        self.scene.advance(readings.snapshot, elapsed_s);
+        self.spectrum.riders.advance(&self.scene.shown, settings, elapsed_s);
+        self.melody.advance(readings.pitches, self.scene.frozen, elapsed_s);
+    }
+
+    pub fn is_at_rest(&self) -> bool {
+        self.scene.is_at_rest() && (self.view == View::Spectrum || self.melody.is_at_rest())
+    }
+
+    /// Forgets the sound.
+    pub fn clear(&mut self) {
+        self.scene = Scene::default();
+        self.melody.clear();
+    }
+
     pub fn show(&mut self, ui: &Ui, rect: Rect, edits: &mut Edits) {
         theme::surface(ui.painter(), rect, theme::WELL);
         let (strip, below) = rect.shrink(1.0).split_top_bottom_at_y(rect.top() + STRIP_HEIGHT);
-        let plot = Plot::new(ui.painter(), Rect::from_min_max(below.min, below.max - AXES_ROOM));
-        let background = ui.interact(plot.rect, id("plot"), Sense::hover());
-
-        plot.grid(ui.painter());
-        let mut lit = plot.clone();
-        lit.painter.multiply_opacity(if edits.settings().bypass { theme::IDLE_OPACITY } else { 1.0 });
-        for curve in Curve::ALL.into_iter().filter(|&curve| !self.hidden[curve as usize]) {
-            curve.draw(&lit, &self.scene);
-        }
-        pitch::markers(&lit, &self.scene.shown);
-        let resting = theme::TEXT_FAINT.gamma_multiply((1.0 - 4.0 * self.scene.presence).max(0.0));
-        plot.painter.text(
-            plot.rect.center(),
-            Align2::CENTER_CENTER,
-            "Waiting for sound",
-            theme::font(14.0),
-            resting,
-        );
-
-        let on_handle = transition::show(ui, &plot, &mut self.scene, edits);
-        if let Some(pointer) = background.hover_pos().filter(|_| !on_handle) {
-            cursor(ui, &plot, pointer, edits.settings().tuning_hz);
-        }
-        pitch::readout(ui, strip, &self.scene.shown, edits.settings());
-        self.legend(ui, strip);
-    }
-
-    fn legend(&mut self, ui: &Ui, strip: Rect) {
-        let painter = ui.painter();
-        let freeze =
-            Align2::RIGHT_CENTER.anchor_size(strip.right_center() - vec2(12.0, 0.0), vec2(60.0, 24.0));
+        readout::readout(ui, strip, &self.scene.shown, edits.settings());
+        let freeze = Align2::RIGHT_CENTER.anchor_size(strip.right_center() - vec2(12.0, 0.0), BUTTON_SIZE);
+        let tabs = Align2::RIGHT_CENTER.anchor_size(freeze.left_center() - vec2(theme::GAP, 0.0), TABS_SIZE);
+        self.tabs(ui, tabs);
         let response = button::text(ui, freeze, "Freeze", "Freeze", Some(self.scene.frozen));
         self.scene.frozen ^= response.on_hover_text("Holds the display still; the sound goes on.").clicked();
 
-        let mut right = freeze.left() - 10.0;
-        for curve in Curve::ALL.into_iter().rev() {
-            let hidden = &mut self.hidden[curve as usize];
-            let galley =
-                painter.layout_no_wrap(curve.label().to_owned(), theme::font(11.5), theme::TEXT_QUIET);
-            let place = freeze.with_min_x((right - galley.size().x - 38.0).round()).with_max_x(right);
-            let response = button::area(ui, place, &format!("{} curve", curve.label()), Some(!*hidden));
-            button::face(painter, &response, Color32::TRANSPARENT);
-            let mut painter = painter.clone();
-            painter.multiply_opacity(if *hidden { 0.3 } else { 1.0 });
-            curve.swatch(
-                &painter,
-                Rect::from_center_size(place.left_center() + vec2(16.0, 0.0), vec2(16.0, 9.0)),
-            );
-            painter.galley(
-                pos2(place.left() + 30.0, place.center().y - galley.size().y / 2.0),
-                galley,
-                theme::TEXT,
-            );
-            *hidden ^= response.on_hover_text(curve.help()).clicked();
-            right = place.left();
+        let (plot, legend) =
+            (Rect::from_min_max(below.min, below.max - AXES_ROOM), strip.with_max_x(tabs.left()));
+        match self.view {
+            View::Spectrum => self.spectrum.show(ui, plot, legend, &mut self.scene, edits),
+            View::Pitch => self.melody.show(ui, plot, legend, self.scene.shown.held_notes, edits.settings()),
+        }
+    }
+
+    fn tabs(&mut self, ui: &Ui, rect: Rect) {
+        ui.painter().rect_stroke(rect, 6.0, Stroke::new(1.0, theme::EDGE), StrokeKind::Inside);
+        let (left, right) = rect.shrink(2.0).split_left_right_at_fraction(0.56);
+        for (place, view, name) in [(left, View::Spectrum, "Spectrum"), (right, View::Pitch, "Pitch")] {
+            if button::tab(ui, place, name, &format!("{name} view"), view == self.view).clicked() {
+                self.view = view;
+            }
         }
     }
 }
 
-/// A hairline through the pointer, with its frequency, note and level.
-fn cursor(ui: &Ui, plot: &Plot, pointer: egui::Pos2, tuning_hz: f32) {
-    let (frequency_hz, level_db) = plot.value_at(pointer);
-    let note = Note::nearest(frequency_hz, tuning_hz);
-    let level = crate::model::with_minus(&format!("{level_db:.0} dB"));
-    let text =
-        format!("{}  ·  {} {}  ·  {level}", axes::frequency_text(frequency_hz), note.name, note.cents_text());
-
-    let hairline = Stroke::new(1.0, theme::TEXT.gamma_multiply(0.16));
-    plot.painter.vline(plot.painter.round_to_pixel_center(pointer.x), plot.rect.y_range(), hairline);
-    plot.painter.hline(plot.rect.x_range(), plot.painter.round_to_pixel_center(pointer.y), hairline);
-    announce(ui, plot.tag(pointer, &text), "cursor", &text);
+/// The words on a plot that has nothing to show.
+fn waiting(painter: &Painter, rect: Rect, text: &str, opacity: f32) {
+    let ink = theme::TEXT_FAINT.gamma_multiply(opacity);
+    painter.text(rect.center(), Align2::CENTER_CENTER, text, theme::font(14.0), ink);
 }

@@ -87,13 +87,15 @@ impl Stage<'_> {
     }
 }
 
-/// Marks the sung pitch and each voice on the frequency axis.
+/// Marks the sung pitch on the frequency axis with a solid arrowhead, and each voice with a hollow one.
 pub fn markers(plot: &Plot, shown: &Snapshot) {
-    let voices = shown.voices_hz.map(|voice_hz| (voice_hz, theme::OUTPUT, 5.0));
-    for (pitch_hz, colour, size) in [(shown.pitch_hz, theme::INPUT, 7.0)].into_iter().chain(voices) {
+    let voices = shown.voices_hz.map(|voice_hz| (voice_hz, theme::WELL, theme::OUTPUT, 4.5));
+    for (pitch_hz, fill, edge, size) in
+        [(shown.pitch_hz, theme::INPUT, theme::INPUT, 6.5)].into_iter().chain(voices)
+    {
         let Some(pitch_hz) = pitch_hz else { continue };
         let foot = pos2(plot.x(axes::frequency_position(pitch_hz)), plot.rect.bottom());
         let corners = vec![foot - vec2(size, 0.0), foot - vec2(0.0, 1.4 * size), foot + vec2(size, 0.0)];
-        plot.painter.add(Shape::convex_polygon(corners, colour, Stroke::NONE));
+        plot.painter.add(Shape::convex_polygon(corners, fill, Stroke::new(1.5, edge)));
     }
 }

@@ -1,21 +1,21 @@
 //! The transition region, and the handles that move it.
 
-use egui::{Align2, CursorIcon, Pos2, Rect, Sense, Shape, Stroke, Ui, Vec2, pos2, vec2};
+use egui::{Align2, Pos2, Shape, Stroke, Ui, Vec2, pos2};
 use timbrel_dsp::Control;
 
 use super::curves::ribbon;
+use super::handle::{GRAB_SIZE, grip, in_reach};
 use super::plot::{HEADROOM, Plot};
 use crate::edits::Edits;
+use crate::model::axes;
 use crate::model::ballistics::Scene;
 use crate::model::transition::Transition;
-use crate::model::{axes, feel};
 use crate::theme;
-use crate::widgets::{adjust, drag_movement, id, is_fine, painter_for};
+use crate::widgets::painter_for;
 
 /// The transition's curve runs between these distances from the top of the plot.
 const LANE: [f32; 2] = [7.0, HEADROOM - 7.0];
 const HANDLE_RADIUS: f32 = 5.5;
-const GRAB_SIZE: f32 = 20.0;
 /// The room that the words left of the handle need.
 const WORDS_WIDTH: f32 = 170.0;
 
@@ -27,14 +27,13 @@ pub fn show(ui: &Ui, plot: &Plot, scene: &mut Scene, edits: &mut Edits) -> bool 
         let depth = egui::lerp(LANE[1]..=LANE[0], transition.following(position));
         pos2(plot.x(position), plot.rect.top() + depth)
     };
-    let in_reach = |point: Pos2| plot.rect.shrink(GRAB_SIZE / 2.0).clamp(point);
     let centre =
-        in_reach(pos2(plot.x(transition.centre_handle()), plot.rect.top() + (LANE[0] + LANE[1]) / 2.0));
+        in_reach(plot, pos2(plot.x(transition.centre_handle()), plot.rect.top() + (LANE[0] + LANE[1]) / 2.0));
 
     let mut held = false;
     if transition.is_on() {
         region(plot, transition, centre, on_curve);
-        let place = in_reach(on_curve(transition.width_handle()));
+        let place = in_reach(plot, on_curve(transition.width_handle()));
         held |= handle(ui, plot, place, edits, Control::TransitionWidth, |value, by| {
             transition.width_moved(value, by)
         });
@@ -76,21 +75,7 @@ fn handle(
     control: Control,
     moved: impl Fn(f32, f32) -> f32,
 ) -> bool {
-    let name = format!("{} handle", control.name());
-    let response = ui
-        .interact(Rect::from_center_size(place, Vec2::splat(GRAB_SIZE)), id(&name), Sense::click_and_drag())
-        .on_hover_and_drag_cursor(CursorIcon::ResizeHorizontal);
-    if let Some(movement) = drag_movement(ui, &response) {
-        edits.drag(control, is_fine(ui), |value| moved(value, movement.x / plot.rect.width()));
-    }
-    adjust(ui, &response, edits, control, &name);
-
-    let held = response.hovered() || response.dragged();
-    if held || response.has_focus() {
-        plot.painter.circle_filled(place, GRAB_SIZE / 2.0, theme::TRANSITION.gamma_multiply(0.25));
-        let text = format!("{}  {}", control.name(), feel::text(control, edits.value(control)));
-        Plot::new(ui.painter(), plot.rect).tag(place + vec2(8.0, 0.0), &text);
-    }
+    let held = grip(ui, plot, (place, theme::TRANSITION), edits, control, moved);
     if control == Control::Transition {
         plot.painter.circle(place, HANDLE_RADIUS + 0.5, theme::TRANSITION, Stroke::new(1.5, theme::WELL));
     } else {

@@ -24,7 +24,7 @@ const INVISIBLE_PRESENCE: f32 = 0.005;
 const REST_DB: f32 = BOTTOM_DB - 6.0;
 
 /// The share of the way to its goal that a one-pole filter covers.
-fn approach(elapsed_s: f32, time_constant_s: f32) -> f32 {
+pub fn approach(elapsed_s: f32, time_constant_s: f32) -> f32 {
     1.0 - (-elapsed_s / time_constant_s).exp()
 }
 
@@ -57,6 +57,7 @@ impl Scene {
         }
         let (latest, shown) = (&self.latest, &mut self.shown);
         shown.sidechain_active = latest.sidechain_active;
+        shown.held_notes = latest.held_notes;
         if self.frozen {
             return;
         }
@@ -84,7 +85,7 @@ impl Scene {
 
     /// Whether nothing on the display is moving.
     pub fn is_at_rest(&self) -> bool {
-        self.presence < INVISIBLE_PRESENCE
+        self.frozen || self.presence < INVISIBLE_PRESENCE
     }
 }
 

@@ -3,6 +3,10 @@
 pub mod axes;
 pub mod ballistics;
 pub mod feel;
+pub mod formants;
+pub mod history;
+pub mod key_search;
+pub mod melody;
 pub mod notes;
 pub mod pages;
 pub mod relevance;

@@ -10,6 +10,7 @@ pub enum Cell {
     Switch(Control),
     /// The note switches, as an octave of keys.
     Notes,
+    FindKey,
 }
 
 impl Cell {
@@ -19,7 +20,8 @@ impl Cell {
             Self::Knob(..) => 1.0,
             Self::Menu(_, width) => *width,
             Self::Switch(_) => 1.5,
-            Self::Notes => 3.3,
+            Self::Notes => 3.6,
+            Self::FindKey => 2.6,
         }
     }
 
@@ -29,6 +31,7 @@ impl Cell {
                 std::slice::from_ref(control)
             }
             Self::Notes => &Control::NOTES,
+            Self::FindKey => &[],
         }
     }
 }
@@ -40,16 +43,18 @@ pub type Group = (&'static str, &'static [Cell]);
 pub enum Page {
     #[default]
     Voice,
+    Envelope,
     Tune,
     Harmony,
 }
 
 impl Page {
-    pub const ALL: [Self; 3] = [Self::Voice, Self::Tune, Self::Harmony];
+    pub const ALL: [Self; 4] = [Self::Voice, Self::Envelope, Self::Tune, Self::Harmony];
 
     pub fn name(self) -> &'static str {
         match self {
             Self::Voice => "Voice",
+            Self::Envelope => "Envelope",
             Self::Tune => "Tune",
             Self::Harmony => "Harmony",
         }
@@ -60,14 +65,19 @@ impl Page {
         match self {
             Self::Voice => [
                 &[(
-                    "Voice",
+                    "Formants under the shift",
                     &[
                         Knob(C::Preserve, "Preserve"),
                         Knob(C::Transition, "Transition"),
                         Knob(C::TransitionWidth, "Width"),
-                        Knob(C::Air, "Air"),
-                        Knob(C::Breath, "Breath"),
                     ],
+                )],
+                &[("Noise", &[Knob(C::Air, "Air"), Knob(C::Breath, "Breath")])],
+            ],
+            Self::Envelope => [
+                &[(
+                    "Formants by hand",
+                    &[Knob(C::FormantLow, "Low"), Knob(C::FormantMid, "Mid"), Knob(C::FormantHigh, "High")],
                 )],
                 &[(
                     "Envelope",
@@ -80,15 +90,18 @@ impl Page {
                 )],
             ],
             Self::Tune => [
-                &[(
-                    "Correction",
-                    &[
-                        Knob(C::Correct, "Correct"),
-                        Knob(C::RetuneTime, "Retune"),
-                        Knob(C::Vibrato, "Vibrato"),
-                        Knob(C::Tuning, "Tuning"),
-                    ],
-                )],
+                &[
+                    (
+                        "Correction",
+                        &[
+                            Knob(C::Correct, "Correct"),
+                            Knob(C::RetuneTime, "Retune"),
+                            Knob(C::Vibrato, "Vibrato"),
+                            Knob(C::Tuning, "Tuning"),
+                        ],
+                    ),
+                    ("From the singing", &[FindKey]),
+                ],
                 &[("Notes", &[Menu(C::Key, 0.95), Menu(C::Scale, 2.35), Notes, Switch(C::FollowKeys)])],
             ],
             Self::Harmony => [

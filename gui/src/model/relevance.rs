@@ -19,11 +19,6 @@ pub fn is_harmonising(settings: &Settings) -> bool {
     settings.harmony != [Interval::Off; 3] && settings.midi != MidiMode::Harmony
 }
 
-/// Whether Key and Scale have `note`, which is in semitones above C.
-pub fn scale_has(settings: &Settings, note: usize) -> bool {
-    settings.scale.semitones().contains(&(note as i32 - settings.key as i32).rem_euclid(12))
-}
-
 /// The reason that a control has no effect, to follow "No effect".
 pub fn why_idle(control: Control, settings: &Settings, surroundings: Surroundings) -> Option<&'static str> {
     use Control as C;
@@ -35,8 +30,10 @@ pub fn why_idle(control: Control, settings: &Settings, surroundings: Surrounding
     let of_scale = note.is_some() || matches!(control, C::Key | C::Scale | C::FollowKeys);
     let shift_varies = scale_used || settings.midi != MidiMode::Off || settings.vibrato_percent != 100.0;
     let preserve = settings.preserve_percent / 100.0;
-    let envelope_leaves_pitch = (shift_varies && preserve > 0.0)
-        || (settings.formant_st - preserve * settings.transpose_st).abs() > 1e-3;
+    let formants_st = settings.pushed_formant_bands_st().map(|band_st| settings.formant_st + band_st);
+    // The transition undoes the even part of the movement, which is the low band's.
+    let envelope_leaves_pitch =
+        (shift_varies && preserve > 0.0) || (formants_st[0] - preserve * settings.transpose_st).abs() > 1e-3;
 
     Some(match control {
         C::Bypass | C::Mode => return None,
@@ -47,7 +44,7 @@ pub fn why_idle(control: Control, settings: &Settings, surroundings: Surrounding
         C::Transition | C::TransitionWidth if !envelope_leaves_pitch => "until pitch and formants move apart",
         C::TransitionWidth if settings.transition_harmonics == 0.0 => "while Transition is off",
         C::Air if settings.mode == Mode::Resynth => "in Resynth mode",
-        C::Air if settings.transpose_st.min(settings.formant_st) >= 0.0 && !shift_varies => {
+        C::Air if formants_st.into_iter().fold(settings.transpose_st, f32::min) >= 0.0 && !shift_varies => {
             "until the pitch or the formants go down"
         }
         C::Morph if !surroundings.sidechain_active => "without a sound on the sidechain",
@@ -55,7 +52,7 @@ pub fn why_idle(control: Control, settings: &Settings, surroundings: Surrounding
         C::Harmony1 | C::Harmony2 | C::Harmony3 | C::HarmonyLevel if harmony => "while MIDI plays harmony",
         _ if of_scale && harmony => "while MIDI plays harmony",
         _ if of_scale && !scale_used => "without correction or harmony",
-        _ if note.is_some_and(|note| !scale_has(settings, note)) => "on a note that the scale lacks",
+        _ if note.is_some_and(|note| !settings.scale_has(note)) => "on a note that the scale lacks",
         C::RetuneTime if !correcting => "while Correct is 0 %",
         C::Tuning if !scale_used && !harmony => "without correction or harmony",
         C::HarmonyLevel | C::Humanize | C::Spread if !harmonising && !harmony => "until a voice is added",
@@ -113,8 +110,9 @@ mod tests {
             engine.process(&mut sound);
             sound.concat()
         };
-        let cases: [&[(Control, f32)]; 8] = [
+        let cases: [&[(Control, f32)]; 9] = [
             &[],
+            &[(C::FormantMid, 4.0)],
             &[(C::Transpose, 5.0), (C::Transition, 0.0)],
             &[(C::Transpose, -5.0), (C::Preserve, 0.0)],
             &[(C::Formant, -4.0)],

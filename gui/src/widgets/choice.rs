@@ -31,6 +31,7 @@ pub fn menu(ui: &Ui, rect: Rect, edits: &mut Edits, control: Control) {
         for (position, name) in control.choices().iter().enumerate() {
             if button::menu_row(ui, 140.0, name, position == current).clicked() {
                 edits.set(control, position as f32);
+                button::close_menu(ui, &response);
             }
         }
     });
@@ -44,11 +45,7 @@ pub fn segments(ui: &Ui, rect: Rect, edits: &mut Edits, control: Control) {
     for (position, name) in control.choices().iter().enumerate() {
         let cell = Rect::from_min_size(inner.min + vec2(position as f32 * size.x, 0.0), size);
         let current = edits.value(control) as usize == position;
-        let response = button::area(ui, cell, &format!("{} {name}", control.name()), Some(current));
-        let (fill, ink) =
-            if current { (theme::HOVERED, theme::TEXT) } else { (theme::WELL, theme::TEXT_QUIET) };
-        button::face(ui.painter(), &response, fill);
-        ui.painter().text(cell.center(), Align2::CENTER_CENTER, name, theme::font(12.0), ink);
+        let response = button::tab(ui, cell, name, &format!("{} {name}", control.name()), current);
         explain(&response, edits, control);
         if response.clicked() {
             edits.set(control, position as f32);

@@ -1,36 +1,37 @@
 //! The note switches, as one octave of a keyboard.
 
 use egui::{Align2, Rect, Stroke, StrokeKind, Ui, vec2};
-use timbrel_dsp::{Control, Key};
+use timbrel_dsp::{Control, Key, Snapshot};
 
-use super::{button, explain, painter_for};
+use super::{button, describe, explain, painter_for};
 use crate::edits::Edits;
-use crate::model::relevance::scale_has;
+use crate::model::notes;
 use crate::theme;
 
 /// In semitones above C.
 const WHITE: [usize; 7] = [0, 2, 4, 5, 7, 9, 11];
 /// A black key's width and length, as shares of a white one's.
-const BLACK_SHARES: [f32; 2] = [0.72, 0.46];
+const BLACK_SHARES: [f32; 2] = [0.72, 0.5];
 
-/// A note in use is lit and named; one that is switched off is struck out.
-pub fn octave(ui: &Ui, rect: Rect, edits: &mut Edits) {
+/// A note in use is lit and named, and one that is switched off is struck out. A held key has a frame, and the
+/// note being sung a dot.
+pub fn octave(ui: &Ui, rect: Rect, edits: &mut Edits, shown: &Snapshot) {
     let size = vec2(rect.width() / WHITE.len() as f32, rect.height());
     let white = |index: usize| Rect::from_min_size(rect.min + vec2(index as f32 * size.x, 0.0), size);
     for (index, note) in WHITE.into_iter().enumerate() {
-        key(ui, white(index), edits, note);
+        key(ui, white(index), edits, shown, note);
     }
     for (index, pair) in WHITE.windows(2).enumerate().filter(|(_, pair)| pair[1] - pair[0] == 2) {
         let place =
             Align2::CENTER_TOP.anchor_size(white(index).right_top(), size * egui::Vec2::from(BLACK_SHARES));
-        key(ui, place, edits, pair[0] + 1);
+        key(ui, place, edits, shown, pair[0] + 1);
     }
 }
 
-fn key(ui: &Ui, rect: Rect, edits: &mut Edits, note: usize) {
+fn key(ui: &Ui, rect: Rect, edits: &mut Edits, shown: &Snapshot, note: usize) {
     let (control, on) = (Control::NOTES[note], edits.settings().notes[note]);
     let response = button::area(ui, rect, control.name(), Some(on));
-    let used = on && scale_has(edits.settings(), note);
+    let used = notes::in_use(edits.settings(), shown.held_notes)[note];
     let (fill, ink) = match (used, WHITE.contains(&note)) {
         (true, true) => (theme::TEXT_QUIET, theme::WELL),
         (true, false) => (theme::TEXT_FAINT, theme::WELL),
@@ -56,6 +57,23 @@ fn key(ui: &Ui, rect: Rect, edits: &mut Edits, note: usize) {
         ink,
     );
     explain(&response, edits, control);
+
+    let number = shown.pitch_hz.map(|hz| notes::number_of(hz, edits.settings().tuning_hz).round() as usize);
+    let (held, sung) = (shown.held_notes[note], number.is_some_and(|number| number % 12 == note));
+    if held {
+        ui.painter().rect_stroke(rect, 5.0, Stroke::new(2.5, theme::OUTPUT), StrokeKind::Inside);
+    }
+    if sung {
+        ui.painter().circle(
+            rect.center_bottom() - vec2(0.0, 23.0),
+            4.5,
+            theme::INPUT,
+            Stroke::new(1.5, theme::WELL),
+        );
+    }
+    let states = [(used, "in the scale"), (held, "held"), (sung, "being sung")];
+    let states: Vec<&str> = states.into_iter().filter_map(|(is_so, words)| is_so.then_some(words)).collect();
+    describe(&response, |node| node.set_description(states.join(", ")));
     if response.clicked() {
         edits.set(control, f32::from(!on));
     }

@@ -4,7 +4,7 @@ use egui::accesskit::Role;
 use egui::{Align2, Pos2, Rect, Sense, Stroke, Ui, Vec2, WidgetInfo, pos2, vec2};
 use timbrel_dsp::Control;
 
-use super::{drag_movement, id, is_fine, painter_for};
+use super::{arrow_presses, asks_for_reset, describe, drag_movement, id, is_fine, painter_for};
 use crate::edits::Edits;
 use crate::model::feel;
 use crate::theme;
@@ -36,7 +36,16 @@ pub fn pad(ui: &Ui, rect: Rect, edits: &mut Edits) {
             edits.drag(control, fine, |value| feel::turned(control, value, by));
         }
     }
-    if response.double_clicked() {
+    let arrows = arrow_presses(ui, &response);
+    for (control, presses) in [(Control::Transpose, arrows.x), (Control::Formant, arrows.y)] {
+        if presses != 0.0 {
+            edits.nudge(control, is_fine(ui), presses);
+        }
+    }
+    let values =
+        [Control::Transpose, Control::Formant].map(|control| feel::text(control, edits.value(control)));
+    describe(&response, |node| node.set_value(values.join(", ")));
+    if asks_for_reset(ui, &response) {
         edits.reset(Control::Transpose);
         edits.reset(Control::Formant);
     }

@@ -1,5 +1,8 @@
 //! Drives the editor as a user would, and checks what the host is told.
 
+mod access;
+mod singing;
+mod undo;
 mod user;
 
 use egui::{Event, Key, Modifiers, Pos2, vec2};
@@ -149,8 +152,17 @@ fn a_rate_that_the_engine_cannot_run_at_gets_a_message() {
 }
 
 #[test]
+fn a_failed_engine_gets_a_message() {
+    let mut user = User::new();
+    user.harness.state_mut().engine_failed = true;
+    user.wait();
+    assert!(user.sees("passes the sound unchanged"));
+}
+
+#[test]
 fn a_menu_sets_its_choice() {
     let mut user = User::new();
+    user.turn_to("Estimator");
     user.click("Estimator");
     user.click("DAP");
     assert_eq!((user.settings().estimator, user.gestures()), (Estimator::Dap, vec![Control::Estimator]));
@@ -170,6 +182,7 @@ fn closing_the_window_in_mid_drag_ends_the_gesture() {
 #[test]
 fn a_tooltip_says_what_a_control_does_and_why_it_is_dimmed() {
     let mut user = User::new();
+    user.turn_to("Morph");
     user.hover("Morph");
     user.wait();
     assert!(user.sees(Control::Morph.help()) && user.sees("No effect without a sound on the sidechain."));

@@ -4,7 +4,7 @@ use egui::{Event, Key, Modifiers, MouseWheelUnit, PointerButton, Pos2, Vec2, vec
 use egui_kittest::Harness;
 use egui_kittest::kittest::Queryable;
 use tempfile::TempDir;
-use timbrel_dsp::{Control, Settings, Snapshot};
+use timbrel_dsp::{Control, Pitches, Settings, Snapshot};
 use timbrel_gui::{Editor, Host, Readings, Session};
 use timbrel_presets::UserFolder;
 
@@ -47,7 +47,11 @@ pub struct State {
     pub host: Recorder,
     pub session: Session,
     pub snapshot: Snapshot,
+    /// Given to the next frame.
+    pub pitches: Vec<Pitches>,
+    pub input_peak: f32,
     pub rate_unsupported: bool,
+    pub engine_failed: bool,
 }
 
 pub struct User {
@@ -68,12 +72,18 @@ impl User {
             host: Recorder::default(),
             session: Session::default(),
             snapshot: Snapshot::default(),
+            pitches: Vec::new(),
+            input_peak: 0.5,
             rate_unsupported: false,
+            engine_failed: false,
         };
         let show = |ui: &mut egui::Ui, state: &mut State| {
+            let pitches = std::mem::take(&mut state.pitches);
             let readings = Readings {
+                pitches: &pitches,
+                engine_failed: state.engine_failed,
                 snapshot: Some(&state.snapshot),
-                input_peaks: [0.5, 0.1],
+                input_peaks: [state.input_peak, 0.0],
                 latency_ms: Some(24.0),
                 rate_unsupported: state.rate_unsupported,
                 ..Readings::default()
@@ -111,7 +121,7 @@ impl User {
 
     /// Opens the page that has the widget of this name.
     pub fn turn_to(&mut self, name: &str) {
-        for page in ["Voice page", "Tune page", "Harmony page"] {
+        for page in ["Voice page", "Envelope page", "Tune page", "Harmony page"] {
             if self.harness.query_by_label(name).is_none() {
                 self.click(page);
             }
@@ -173,6 +183,23 @@ impl User {
             phase: egui::TouchPhase::Move,
             source: egui::MouseWheelSource::Unknown,
         });
+    }
+
+    pub fn press(&mut self, modifiers: Modifiers, key: Key) {
+        self.harness.key_press_modifiers(modifiers, key);
+        self.harness.run_steps(3);
+    }
+
+    /// Undoes and redoes the last step, which went from `before` in one gesture of each of `controls`.
+    #[track_caller]
+    pub fn check_undo(&mut self, before: Settings, controls: &[Control]) {
+        let after = *self.settings();
+        for (button, expected) in [("Undo", before), ("Redo", after)] {
+            self.click(button);
+            let mut gestures = self.gestures();
+            gestures.sort_by_key(|&control| control as usize);
+            assert_eq!((*self.settings(), &gestures[..]), (expected, controls), "{button}");
+        }
     }
 
     pub fn type_then(&mut self, text: &str, key: Key) {
