@@ -13,17 +13,30 @@ pub struct Delays {
 
 impl Delays {
     pub fn at(sample_rate_hz: f32) -> Self {
-        let mut settings = Settings::default();
-        let Ok(mut engine) = Engine::new(sample_rate_hz, 1, &settings) else { return Self::default() };
+        let settings = Settings::default();
+        Engine::new(sample_rate_hz, 1, &settings)
+            .map(|mut engine| Self::of(&mut engine, &settings))
+            .unwrap_or_default()
+    }
+
+    /// Leaves `engine` as new, with `settings`.
+    pub fn of(engine: &mut Engine, settings: &Settings) -> Self {
+        let mut trial = *settings;
         let latencies = std::array::from_fn(|position| {
-            settings.mode = Mode::ALL[position];
-            engine.set(&settings);
+            trial.mode = Mode::ALL[position];
+            engine.set(&trial);
             engine.latency_samples() as u32
         });
+        engine.set(settings);
+        engine.reset();
         Self { latencies, tail: engine.tail_samples() as u32 }
     }
 
     pub fn latency(&self, mode: Mode) -> u32 {
         self.latencies[mode as usize]
+    }
+
+    pub fn longest_latency(&self) -> u32 {
+        self.latencies.into_iter().max().unwrap_or(0)
     }
 }

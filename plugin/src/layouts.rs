@@ -8,8 +8,7 @@ pub const MAX_CHANNELS: usize = 2;
 const MONO: NonZeroU32 = new_nonzero_u32(1);
 const STEREO: NonZeroU32 = new_nonzero_u32(2);
 
-/// A sidechain is as wide as the main input, which is all that nice-plug's VST3 wrapper can match.
-/// Mono to stereo has none: JUCE hosts pass it in the right output's buffer, which the wrapper clears first.
+/// In VST3 the buses are agreed apart from this list, and may have any mix of these widths.
 pub const ALL: &[AudioIOLayout] = &[
     layout("Stereo with sidechain", STEREO, STEREO, &[STEREO]),
     layout("Mono with sidechain", MONO, MONO, &[MONO]),

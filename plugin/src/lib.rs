@@ -1,8 +1,13 @@
 //! Timbrel as a VST3 and CLAP plugin: what it tells hosts, and how their calls reach the engine.
 
+mod clap;
+mod delays;
+mod dry;
+mod guard;
 mod layouts;
 mod link;
 mod midi;
+mod outbox;
 mod params;
 mod processor;
 mod state;
@@ -11,6 +16,7 @@ mod vst3;
 mod window;
 
 use std::sync::Arc;
+use std::sync::atomic::Ordering::Relaxed;
 
 use nice_plug::prelude::*;
 use timbrel_dsp::Control;
@@ -65,11 +71,12 @@ impl Plugin for Timbrel {
     }
 
     fn editor(&mut self, _: AsyncExecutor<Self>) -> Option<Self::Editor> {
-        Some(window::Window::new(self.link.params.clone(), self.receiver.take()?))
+        let receiver = self.receiver.take()?;
+        guard::contain(|| window::Window::new(self.link.clone(), receiver)).flatten()
     }
 
     fn filter_state(state: &mut PluginState) {
-        state::make_safe(state);
+        guard::contain(|| state::make_safe(state));
     }
 
     fn activate(
@@ -78,12 +85,20 @@ impl Plugin for Timbrel {
         config: &BufferConfig,
         context: &mut impl ActivateContext<Self>,
     ) -> bool {
-        self.processor = Processor::new(layout, config.sample_rate, &self.link.params.settings())
-            .inspect_err(|error| nice_error!("Timbrel passes the sound unchanged: {error}"))
-            .ok();
+        let made = guard::contain(|| Processor::new(layout, config, &self.link.params.settings()));
+        self.sender.start(matches!(made, Some(Err(_))));
+        if made.is_none() {
+            self.sender.set_engine_failed();
+        }
+        self.processor = made.and_then(|made| {
+            made.inspect_err(|error| nice_error!("Timbrel passes the sound unchanged: {error}")).ok()
+        });
         self.mono_to_stereo = layout.main_input_channels < layout.main_output_channels;
-        context.set_latency_samples(self.processor.as_ref().map_or(0, Processor::latency_samples));
-        self.sender.set_rate_unsupported(self.processor.is_none());
+        // A VST3 host asks the instance, and must not be told to restart from within its own activation.
+        if context.plugin_api() != PluginApi::Vst3 {
+            context.set_latency_samples(self.processor.as_ref().map_or(0, Processor::latency_samples));
+        }
+        self.link.tail.store(self.processor.as_ref().map_or(0, Processor::tail_samples), Relaxed);
         if let Some(processor) = &self.processor {
             processor.describe(&self.sender);
         }
@@ -111,11 +126,7 @@ impl Plugin for Timbrel {
         let latency_before = processor.latency_samples();
         processor.set(&self.link.params.settings());
         if processor.latency_samples() != latency_before {
-            match context.plugin_api() {
-                // CLAP lets the reported latency change only during activation.
-                PluginApi::Clap => context.request_restart(),
-                _ => context.set_latency_samples(processor.latency_samples()),
-            }
+            context.request_restart();
         }
 
         let sidechain = aux.inputs.first().map_or(&[][..], Buffer::as_slice_immutable);
@@ -125,7 +136,11 @@ impl Plugin for Timbrel {
         });
         let notes = self.link.take_notes().map(|note| (0, note)).chain(timed);
         processor.process(buffer.as_slice(), sidechain, notes, &mut self.sender);
-        ProcessStatus::Tail(processor.tail_samples())
+        if processor.may_sleep() {
+            ProcessStatus::Normal
+        } else {
+            ProcessStatus::Tail(processor.tail_samples())
+        }
     }
 
     fn deactivate(&mut self) {
@@ -134,13 +149,14 @@ impl Plugin for Timbrel {
 }
 
 /// What a hardware controller's eight knobs do, page by page.
-const REMOTE_PAGES: [(&str, &[Control]); 6] = {
+const REMOTE_PAGES: [(&str, &[Control]); 7] = {
     use Control::*;
     [
         ("Shift", &[Transpose, Formant, Preserve, Transition, TransitionWidth, Air, Mix, Output]),
         ("Envelope", &[Estimator, Detail, Contrast, Morph, Mode, Bypass, Breath]),
         ("Tune", &[Correct, Key, Scale, RetuneTime, Tuning, Midi, Spread, Vibrato]),
         ("Harmony", &[Harmony1, Harmony2, Harmony3, HarmonyLevel, Humanize, FollowKeys]),
+        ("Formants", &[FormantLow, FormantMid, FormantHigh]),
         ("White Notes", &[NoteC, NoteD, NoteE, NoteF, NoteG, NoteA, NoteB]),
         ("Black Notes", &[NoteCSharp, NoteDSharp, NoteFSharp, NoteGSharp, NoteASharp]),
     ]
@@ -177,5 +193,3 @@ impl Vst3Plugin for Timbrel {
     const VST3_SUBCATEGORIES: &'static [Vst3SubCategory] =
         &[Vst3SubCategory::Fx, Vst3SubCategory::PitchShift];
 }
-
-nice_export_clap!(Timbrel);

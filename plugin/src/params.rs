@@ -8,6 +8,8 @@ use parking_lot::Mutex;
 use timbrel_dsp::{Control, Settings};
 use timbrel_gui::Session;
 
+use crate::guard;
+
 /// One control, in the type that hosts expect of it. The engine does the smoothing.
 pub enum Parameter {
     Number(FloatParam),
@@ -98,6 +100,20 @@ impl Parameters {
         &self.list[control as usize]
     }
 
+    /// A control's value without modulation, as a fraction of its range.
+    pub fn fraction(&self, control: Control) -> f32 {
+        with_param!(self.of(control), param => param.unmodulated_normalized_value())
+    }
+
+    #[allow(unsafe_code, reason = "nice-plug has no safe way to set a parameter")]
+    pub fn set_fraction(&self, control: Control, fraction: f32) {
+        // SAFETY: the pointer is to a parameter that `self` keeps alive. This is the wrappers' own way to set
+        // one, which is why the version of nice-plug is pinned.
+        unsafe {
+            with_param!(self.of(control), param => param.as_ptr())._internal_set_normalized_value(fraction)
+        };
+    }
+
     /// The values to be heard.
     pub fn settings(&self) -> Settings {
         self.read(Parameter::value)
@@ -130,10 +146,10 @@ unsafe impl Params for Parameters {
     }
 
     fn serialize_fields(&self) -> BTreeMap<String, String> {
-        self.session.lock().to_fields()
+        guard::contain(|| self.session.lock().to_fields()).unwrap_or_default()
     }
 
     fn deserialize_fields(&self, fields: &BTreeMap<String, String>) {
-        *self.session.lock() = Session::from_fields(fields);
+        guard::contain(|| *self.session.lock() = Session::from_fields(fields));
     }
 }

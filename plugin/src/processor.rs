@@ -2,10 +2,14 @@
 
 use std::ops::Range;
 
-use nice_plug::prelude::AudioIOLayout;
-use timbrel_dsp::{ConfigError, Engine, NoteEvent, Settings};
+use nice_plug::prelude::{AudioIOLayout, BufferConfig};
+use timbrel_dsp::{ConfigError, Engine, MidiMode, Settings};
 
+use crate::delays::Delays;
+use crate::dry::Dry;
+use crate::guard::{self, Place};
 use crate::layouts::MAX_CHANNELS;
+use crate::midi::Played;
 use crate::telemetry::{Sender, Side};
 
 /// As often as a screen redraws.
@@ -13,60 +17,80 @@ const SNAPSHOTS_PER_S: f32 = 60.0;
 
 pub struct Processor {
     engine: Engine,
+    /// The engine has panicked. It is not used again, and the delayed input passes.
+    failed: bool,
+    dry: Dry,
+    delays: Delays,
     sample_rate_hz: f32,
     output_channels: usize,
+    /// What the engine has, and what it gets with the next block.
     settings: Settings,
+    wanted: Settings,
     /// No sample has been processed since the last reset.
     at_start: bool,
     samples_since_snapshot: usize,
+    samples_since_sound: usize,
 }
 
 impl Processor {
     pub fn new(
         layout: &AudioIOLayout,
-        sample_rate_hz: f32,
+        config: &BufferConfig,
         settings: &Settings,
     ) -> Result<Self, ConfigError> {
         let output_channels = layout.main_output_channels.map_or(0, |count| count.get() as usize);
+        let mut engine = Engine::new(config.sample_rate, output_channels, settings)?;
+        let delays = Delays::of(&mut engine, settings);
         Ok(Self {
-            engine: Engine::new(sample_rate_hz, output_channels, settings)?,
-            sample_rate_hz,
+            engine,
+            failed: false,
+            dry: Dry::new(
+                output_channels,
+                delays.longest_latency() as usize + config.max_buffer_size as usize,
+            ),
+            delays,
+            sample_rate_hz: config.sample_rate,
             output_channels,
             settings: *settings,
+            wanted: *settings,
             at_start: true,
             samples_since_snapshot: 0,
+            samples_since_sound: 0,
         })
     }
 
     pub fn latency_samples(&self) -> u32 {
-        self.engine.latency_samples() as u32
+        self.delays.latency(self.wanted.mode)
     }
 
     pub fn tail_samples(&self) -> u32 {
-        self.engine.tail_samples() as u32
+        self.delays.tail
+    }
+
+    /// Whether the host may stop processing until there is sound again. Waking resets the engine, which would
+    /// forget the keys that are held.
+    pub fn may_sleep(&self) -> bool {
+        self.samples_since_sound > self.delays.tail as usize
+            && self.wanted.midi == MidiMode::Off
+            && !self.wanted.follow_keys
     }
 
     /// Tells the editor the latency and the width of the output.
     pub fn describe(&self, sender: &Sender) {
-        let latency_ms = 1000.0 * self.engine.latency_samples() as f32 / self.sample_rate_hz;
-        sender.describe(latency_ms, self.output_channels == 1);
+        sender.describe(
+            1000.0 * self.latency_samples() as f32 / self.sample_rate_hz,
+            self.output_channels == 1,
+        );
     }
 
     pub fn reset(&mut self) {
-        self.engine.reset();
+        self.failed = self.failed || guard::contain(|| self.engine.reset()).is_none();
+        self.dry.reset();
         self.at_start = true;
     }
 
     pub fn set(&mut self, settings: &Settings) {
-        if *settings != self.settings {
-            self.settings = *settings;
-            self.engine.set(settings);
-            // Hosts send the automation of a new position with its first block, after the reset.
-            // A render must start at those values, not glide to them.
-            if self.at_start {
-                self.engine.reset();
-            }
-        }
+        self.wanted = *settings;
     }
 
     /// `notes` come in order, each with its offset into the block.
@@ -74,27 +98,58 @@ impl Processor {
         &mut self,
         main: &mut [&mut [f32]],
         sidechain: &[&mut [f32]],
-        notes: impl Iterator<Item = (usize, NoteEvent)>,
+        notes: impl Iterator<Item = (usize, Played)>,
         sender: &mut Sender,
     ) {
         let length = main.iter().map(|channel| channel.len()).min().unwrap_or(0);
+        let silent = main.iter().all(|channel| channel.iter().all(|&sample| sample == 0.0));
+        self.samples_since_sound = if silent { self.samples_since_sound.saturating_add(length) } else { 0 };
+        self.dry.record(main, length);
         let observed = sender.is_observed();
         if observed {
             sender.measure(Side::Input, main);
         }
 
-        let mut done = 0;
-        for (offset, note) in notes {
-            let until = offset.clamp(done, length);
-            self.run(main, sidechain, done..until);
-            self.engine.note(note);
-            done = until;
+        let (wanted, failed) = (self.wanted, self.failed);
+        let shift = || self.shift(main, sidechain, length, notes, observed.then_some(&mut *sender));
+        if failed || guard::contain_in(Place::Processing, &wanted, shift).is_none() {
+            self.failed = true;
+            sender.set_engine_failed();
+            self.dry.play(main, length, self.latency_samples() as usize);
         }
-        self.run(main, sidechain, done..length);
-        self.at_start &= length == 0;
-
         if observed {
             sender.measure(Side::Output, main);
+        }
+    }
+
+    fn shift(
+        &mut self,
+        main: &mut [&mut [f32]],
+        sidechain: &[&mut [f32]],
+        length: usize,
+        notes: impl Iterator<Item = (usize, Played)>,
+        mut observer: Option<&mut Sender>,
+    ) {
+        if self.wanted != self.settings {
+            self.settings = self.wanted;
+            self.engine.set(&self.settings);
+            // Hosts send the automation of a new position with its first block, after the reset.
+            // A render must start at those values, not glide to them.
+            if self.at_start {
+                self.engine.reset();
+            }
+        }
+        let mut done = 0;
+        for (offset, (channel, note)) in notes {
+            let until = offset.clamp(done, length);
+            self.run(main, sidechain, done..until, observer.as_deref_mut());
+            self.engine.note_on_channel(channel, note);
+            done = until;
+        }
+        self.run(main, sidechain, done..length, observer.as_deref_mut());
+        self.at_start &= length == 0;
+
+        if let Some(sender) = observer {
             self.samples_since_snapshot += length;
             let interval = (self.sample_rate_hz / SNAPSHOTS_PER_S) as usize;
             if self.samples_since_snapshot >= interval {
@@ -105,17 +160,28 @@ impl Processor {
         }
     }
 
-    fn run(&mut self, main: &mut [&mut [f32]], sidechain: &[&mut [f32]], range: Range<usize>) {
+    fn run(
+        &mut self,
+        main: &mut [&mut [f32]],
+        sidechain: &[&mut [f32]],
+        range: Range<usize>,
+        observer: Option<&mut Sender>,
+    ) {
         let mut channels = main.iter_mut().map(|channel| &mut channel[range.clone()]);
         let mut piece: [&mut [f32]; MAX_CHANNELS] =
             std::array::from_fn(|_| channels.next().unwrap_or_default());
         let piece = &mut piece[..self.output_channels];
 
         // A sidechain that the host left unconnected can have any length.
-        match [sidechain.first(), sidechain.get(1)].map(|channel| channel?.get(range.clone())) {
-            [Some(left), Some(right)] => self.engine.process_with_sidechain(piece, &[left, right]),
-            [Some(mono), None] => self.engine.process_with_sidechain(piece, &[mono]),
-            [None, _] => self.engine.process(piece),
+        let side: &[&[f32]] =
+            match [sidechain.first(), sidechain.get(1)].map(|channel| channel?.get(range.clone())) {
+                [Some(left), Some(right)] => &[left, right],
+                [Some(mono), None] => &[mono],
+                [None, _] => &[],
+            };
+        match observer {
+            Some(sender) => self.engine.process_watched(piece, side, |pitches| sender.send(pitches)),
+            None => self.engine.process_with_sidechain(piece, side),
         }
     }
 }

@@ -1,12 +1,15 @@
-//! From the audio thread to the editor, without a lock: snapshots, peaks and the latency.
+//! From the audio thread to the editor, without a lock: snapshots, pitches, peaks and the latency.
 
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicBool, AtomicU32};
 
 use nice_plug::prelude::AtomicF32;
-use timbrel_dsp::Snapshot;
+use timbrel_dsp::{Pitches, Snapshot};
 use timbrel_gui::Readings;
+
+/// Over ten seconds of the shortest frames: longer than any block, or any pause between two drawings.
+const MOST_WAITING_PITCHES: usize = 4096;
 
 #[derive(Clone, Copy)]
 pub enum Side {
@@ -23,18 +26,22 @@ struct Shared {
     latency_ms: AtomicF32,
     mono: AtomicBool,
     rate_unsupported: AtomicBool,
+    engine_failed: AtomicBool,
 }
 
 pub fn channel() -> (Sender, Receiver) {
     let shared = Arc::new(Shared::default());
     let (input, output) = triple_buffer::triple_buffer(&Snapshot::default());
-    (Sender { shared: shared.clone(), snapshots: input }, Receiver { shared, snapshots: output })
+    let (producer, consumer) = rtrb::RingBuffer::new(MOST_WAITING_PITCHES);
+    let sender = Sender { shared: shared.clone(), snapshots: input, pitches: producer };
+    (sender, Receiver { shared, snapshots: output, pitches: consumer, arrived: Vec::new() })
 }
 
 /// The audio thread's end.
 pub struct Sender {
     shared: Arc<Shared>,
     snapshots: triple_buffer::Input<Snapshot>,
+    pitches: rtrb::Producer<Pitches>,
 }
 
 impl Sender {
@@ -48,9 +55,20 @@ impl Sender {
         self.shared.mono.store(mono, Relaxed);
     }
 
-    pub fn set_rate_unsupported(&self, unsupported: bool) {
-        self.shared.rate_unsupported.store(unsupported, Relaxed);
+    /// Forgets all that was said of the last engine.
+    pub fn start(&self, rate_unsupported: bool) {
+        self.shared.rate_unsupported.store(rate_unsupported, Relaxed);
+        self.shared.engine_failed.store(false, Relaxed);
         self.shared.latency_ms.store(0.0, Relaxed);
+    }
+
+    pub fn set_engine_failed(&self) {
+        self.shared.engine_failed.store(true, Relaxed);
+    }
+
+    pub fn send(&mut self, pitches: Pitches) {
+        // Only a render far faster than real time can fill the queue, and nobody can follow that.
+        let _ = self.pitches.push(pitches);
     }
 
     /// One channel lights both bars of a meter.
@@ -80,6 +98,8 @@ impl Switch {
 pub struct Receiver {
     shared: Arc<Shared>,
     snapshots: triple_buffer::Output<Snapshot>,
+    pitches: rtrb::Consumer<Pitches>,
+    arrived: Vec<Pitches>,
 }
 
 impl Receiver {
@@ -93,7 +113,11 @@ impl Receiver {
         let take_peaks = |side: Side| {
             shared.peaks[side as usize].each_ref().map(|peak| f32::from_bits(peak.swap(0, Relaxed)))
         };
+        self.arrived.clear();
+        self.arrived.extend(self.pitches.read_chunk(self.pitches.slots()).into_iter().flatten());
         Readings {
+            pitches: &self.arrived,
+            engine_failed: shared.engine_failed.load(Relaxed),
             snapshot: self.snapshots.update().then(|| self.snapshots.output_buffer()),
             input_peaks: take_peaks(Side::Input),
             output_peaks: take_peaks(Side::Output),
@@ -109,17 +133,20 @@ mod tests {
     use super::*;
 
     #[test]
-    fn peaks_and_snapshots_are_read_once() {
+    fn peaks_pitches_and_snapshots_are_read_once() {
         let (mut sender, mut receiver) = channel();
         sender.measure(Side::Input, &[&mut [0.1, -0.5, f32::NAN]]);
         sender.measure(Side::Input, &[&mut [0.2]]);
         sender.measure(Side::Output, &[&mut [0.3], &mut [0.4]]);
         sender.publish(|snapshot| snapshot.pitch_hz = Some(220.0));
 
+        (0..3).for_each(|_| sender.send(Pitches::default()));
+
         let first = receiver.read();
+        assert_eq!(first.pitches.len(), 3);
         assert_eq!((first.input_peaks, first.output_peaks), ([0.5, 0.5], [0.3, 0.4]));
         assert_eq!(first.snapshot.unwrap().pitch_hz, Some(220.0));
         let second = receiver.read();
-        assert!(second.snapshot.is_none() && second.input_peaks == [0.0; 2]);
+        assert!(second.snapshot.is_none() && second.pitches.is_empty() && second.input_peaks == [0.0; 2]);
     }
 }

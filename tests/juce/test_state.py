@@ -41,7 +41,8 @@ def in_format_2(text):
     old = "timbrel-preset = 1\n"
     notes = ["c", "c-sharp", "d", "d-sharp", "e", "f", "f-sharp", "g", "g-sharp", "a", "a-sharp", "b"]
     since = ["breath = 100 %", *(f"note-{note} = On" for note in notes), "follow-keys = Off", "vibrato = 100 %"]
-    since += [*(f"harmony-{voice} = Off" for voice in "123"), "harmony-level = -3 dB", "humanize = 0 %", ""]
+    since += [*(f"harmony-{voice} = Off" for voice in "123"), "harmony-level = -3 dB", "humanize = 0 %"]
+    since += [*(f"formant-{band} = 0 st" for band in ["low", "mid", "high"]), ""]
     return text.replace(old, "timbrel-preset = 2\n") + "\n".join(since) if text.startswith(old) else text
 
 

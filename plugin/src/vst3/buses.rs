@@ -8,7 +8,14 @@ use std::ptr::null_mut;
 
 use nice_plug::wrapper::vst3::vst3::Steinberg::Vst::{AudioBusBuffers, AudioBusBuffers__type0, ProcessData};
 
+use super::arrangement::Arrangement;
 use crate::layouts::MAX_CHANNELS;
+
+/// The longest part of a block that is played at once, which sets the size of [`Scratch`].
+pub const MOST_PART_SAMPLES: usize = 1024;
+
+/// A part's sidechain. The host may have put it in an output's buffer, which is overwritten before it is read.
+pub type Scratch = [[f32; MOST_PART_SAMPLES]; MAX_CHANNELS];
 
 #[derive(Clone, Copy)]
 struct Bus {
@@ -41,6 +48,16 @@ impl Bus {
         if bus.channels[..bus.count].contains(&null_mut()) { Self::ABSENT } else { bus }
     }
 
+    /// This bus with `width` channels, of which any that it lacks repeat its first.
+    fn repeated(mut self, width: usize) -> Self {
+        if self.count > 0 {
+            let first = self.channels[0];
+            self.channels[self.count..].fill(first);
+            self.count = width;
+        }
+        self
+    }
+
     fn as_raw(&mut self) -> AudioBusBuffers {
         let list = if self.count > 0 { self.channels.as_mut_ptr() } else { null_mut() };
         let __field0 = AudioBusBuffers__type0 { channelBuffers32: list };
@@ -58,16 +75,22 @@ pub struct Buses {
 }
 
 impl Buses {
-    /// No bus is left wider than `width`.
+    /// No bus is left wider than was `agreed`.
     ///
     /// # Safety
     /// `block` has the buses and the samples that it says.
-    pub unsafe fn new(block: ProcessData, width: usize) -> Self {
+    pub unsafe fn new(block: ProcessData, agreed: Arrangement) -> Self {
         // SAFETY: the caller's promise. An output that is present has `length` samples in each channel.
         unsafe {
-            let output = Bus::fitted(block.outputs, block.numOutputs, 0, width);
-            let [input, sidechain] =
-                [0, 1].map(|index| Bus::fitted(block.inputs, block.numInputs, index, output.count));
+            let output = Bus::fitted(block.outputs, block.numOutputs, 0, agreed.output);
+            let [input, sidechain] = [0, 1].map(|index| {
+                Bus::fitted(
+                    block.inputs,
+                    block.numInputs,
+                    index as usize,
+                    agreed.input_width(index).unwrap_or(0),
+                )
+            });
             let length = if output.count > 0 { block.numSamples.max(0) as usize } else { 0 };
             if output.count > 0 {
                 (*block.outputs).silenceFlags = 0;
@@ -76,17 +99,36 @@ impl Buses {
             if input.count == 0 {
                 output.channels[..output.count].iter().for_each(|channel| channel.write_bytes(0, length));
             }
-            Self { block, all: [input, sidechain, output], length }
+            Self { block, all: [input.repeated(output.count), sidechain, output], length }
         }
     }
 
-    /// Gives `process` the `samples` of the block as one of their own, with no events.
-    pub fn with_part<T>(&self, samples: Range<usize>, process: impl FnOnce(&mut ProcessData) -> T) -> T {
+    /// Gives `process` the `samples` of the block, at most [`MOST_PART_SAMPLES`], as one of their own with no events.
+    pub fn with_part<T>(
+        &self,
+        samples: Range<usize>,
+        scratch: &mut Scratch,
+        process: impl FnOnce(&mut ProcessData) -> T,
+    ) -> T {
         let moved = |bus: Bus| Bus {
             channels: bus.channels.map(|channel| channel.wrapping_add(samples.start)),
             ..bus
         };
         let mut all = self.all.map(moved);
+        let [_, sidechain, output] = &mut all;
+        if sidechain.count > 0 {
+            // SAFETY: each channel of a bus that is present has the block's samples, of which these are a part.
+            let [left, right] = sidechain
+                .repeated(MAX_CHANNELS)
+                .channels
+                .map(|channel| unsafe { std::slice::from_raw_parts(channel, samples.len()) });
+            for (index, (&left, &right)) in left.iter().zip(right).enumerate() {
+                scratch[0][index] = if output.count == 1 { 0.5 * (left + right) } else { left };
+                scratch[1][index] = right;
+            }
+            *sidechain =
+                Bus { channels: scratch.each_mut().map(|channel| channel.as_mut_ptr()), count: output.count };
+        }
         let [input, sidechain, mut output] = all.each_mut().map(Bus::as_raw);
         let mut inputs = [input, sidechain];
         process(&mut ProcessData {

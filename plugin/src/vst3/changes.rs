@@ -3,125 +3,122 @@
 //! They are kept from nice-plug. It would post each change to a worker thread, which panics if the editor is
 //! opening or closing just then, and it drops the notes of a block that has no audio.
 
-use std::collections::HashMap;
 use std::mem::zeroed;
 
 use nice_plug::midi::{Channel, Key, VoiceID};
-use nice_plug::prelude::{NoteEvent as HostEvent, Param};
-use nice_plug::wrapper::vst3::Wrapper;
+use nice_plug::prelude::NoteEvent as HostEvent;
 use nice_plug::wrapper::vst3::vst3::ComRef;
 use nice_plug::wrapper::vst3::vst3::Steinberg::Vst::*;
 use nice_plug::wrapper::vst3::vst3::Steinberg::kResultOk;
-use timbrel_dsp::{Control, NoteEvent};
+use timbrel_dsp::Control;
 
-use crate::Timbrel;
+use super::parameters::{PITCH_WHEEL, Parameters, Target};
+use super::ramp;
 use crate::link::Link;
-use crate::midi::Translator;
-use crate::params::with_param;
+use crate::midi::{Played, Translator};
 
-/// A point for every sample of a long block. Beyond it, changes come early but none is lost.
-const MOST_CHANGES: usize = 4096;
-const MIDI_CHANNELS: i16 = 16;
-const PITCH_WHEEL: u8 = ControllerNumbers_::kPitchBend as u8;
-
-/// What a parameter id stands for: VST3 sends MIDI controllers as parameters.
-#[derive(Clone, Copy)]
-enum Target {
-    Control(Control),
-    Controller(u8),
-}
+/// Room for every control to ramp through a long block. Beyond it, changes come early but none is lost.
+const MOST_CHANGES: usize = 16_384;
 
 #[derive(Clone, Copy)]
 pub enum Change {
     /// As a fraction of the control's range.
     Value(Control, f32),
-    Note(NoteEvent),
+    Note(Played),
 }
 
 impl Change {
     pub fn apply(self, link: &Link) {
         match self {
             Self::Note(note) => link.send_note(note),
-            // SAFETY: the pointer is to a parameter that `link` keeps alive. This is the wrappers' own way
-            // to set one, which is why the version of nice-plug is pinned.
-            Self::Value(control, fraction) => unsafe {
-                with_param!(link.params.of(control), param => param.as_ptr())
-                    ._internal_set_normalized_value(fraction);
-            },
+            Self::Value(control, fraction) => link.params.set_fraction(control, fraction),
         }
     }
+}
+
+/// The order of changes on one sample. Each controller has a queue of its own, so the order in which they were
+/// played is lost, and must be taken to be the usual one.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Order {
+    Parameter { point: usize, rank: usize },
+    Note(i32),
 }
 
 pub struct Changes {
-    targets: HashMap<ParamID, Target>,
     translator: Translator,
-    /// The offset in the block, the order of arrival, and the change. Never longer than its first capacity.
-    timed: Vec<(usize, usize, Change)>,
+    /// By offset in the block. Never longer than its first capacity.
+    timed: Vec<((usize, Order), Change)>,
+}
+
+impl Default for Changes {
+    fn default() -> Self {
+        Self { translator: Translator::default(), timed: Vec::with_capacity(MOST_CHANGES) }
+    }
 }
 
 impl Changes {
-    pub fn new(wrapper: &Wrapper<Timbrel>) -> Self {
-        let mut targets = HashMap::new();
-        // SAFETY: zero is valid in every field of the answers, and the only pointers are to them.
-        unsafe {
-            for (index, &control) in (0..).zip(Control::ALL) {
-                let mut info = zeroed();
-                wrapper.getParameterInfo(index, &mut info);
-                targets.insert(info.id, Target::Control(control));
-            }
-            for (channel, number) in
-                (0..MIDI_CHANNELS).flat_map(|channel| (0..=PITCH_WHEEL).map(move |number| (channel, number)))
-            {
-                let mut id = 0;
-                if wrapper.getMidiControllerAssignment(0, channel, number.into(), &mut id) == kResultOk {
-                    targets.insert(id, Target::Controller(number));
-                }
-            }
-        }
-        Self { targets, translator: Translator::default(), timed: Vec::with_capacity(MOST_CHANGES) }
-    }
-
-    /// The changes of `block`, each with its offset. At the same offset, parameters come before notes.
+    /// The changes of `block`, each with its offset.
     ///
     /// # Safety
     /// The block's lists of changes and events are null or valid.
     pub unsafe fn read(
         &mut self,
         block: &ProcessData,
+        parameters: &Parameters,
         link: &Link,
     ) -> impl Iterator<Item = (usize, Change)> + use<'_> {
-        // SAFETY: the caller's promise.
-        let (queues, events) =
-            unsafe { (ComRef::from_raw(block.inputParameterChanges), ComRef::from_raw(block.inputEvents)) };
-        queues.into_iter().for_each(|queues| self.read_parameters(queues, link));
-        events.into_iter().for_each(|events| self.read_notes(events, link));
-        self.in_order()
-    }
-
-    fn read_parameters(&mut self, queues: ComRef<IParameterChanges>, link: &Link) {
-        // SAFETY: the indices are within the host's counts, and the answers go to local variables.
+        // SAFETY: the caller's promise, and the indices are within the host's count.
         unsafe {
-            for index in 0..queues.getParameterCount() {
-                let Some(queue) = ComRef::from_raw(queues.getParameterData(index)) else { continue };
-                let Some(&target) = self.targets.get(&queue.getParameterId()) else { continue };
-                for point in 0..queue.getPointCount() {
-                    let (mut offset, mut value) = (0, 0.0);
-                    if queue.getPoint(point, &mut offset, &mut value) == kResultOk && value.is_finite() {
-                        self.add_point(offset, target, value as f32, link);
+            if let Some(queues) = ComRef::from_raw(block.inputParameterChanges) {
+                for queue in (0..queues.getParameterCount())
+                    .filter_map(|index| ComRef::from_raw(queues.getParameterData(index)))
+                {
+                    if let Some(target) = parameters.target(queue.getParameterId()) {
+                        self.read_points(queue, target, block.numSamples.max(0) as usize, link);
                     }
                 }
             }
+            ComRef::from_raw(block.inputEvents).into_iter().for_each(|events| self.read_notes(events, link));
         }
+        self.in_order()
     }
 
-    fn add_point(&mut self, offset: i32, target: Target, value: f32, link: &Link) {
+    fn read_points(&mut self, queue: ComRef<IParamValueQueue>, target: Target, length: usize, link: &Link) {
+        // SAFETY: the indices are within the host's count, and the answers go to local variables.
+        let points = (0..unsafe { queue.getPointCount() }).filter_map(|index| unsafe {
+            let (mut offset, mut value) = (0, 0.0);
+            let found = queue.getPoint(index, &mut offset, &mut value) == kResultOk && value.is_finite();
+            found.then_some((offset.max(0), value))
+        });
         match target {
-            Target::Control(control) => self.add(offset, Change::Value(control, value), link),
-            Target::Controller(PITCH_WHEEL) => {
-                self.add_midi(offset, HostEvent::MidiPitchBend { timing: 0, channel: 0, value }, link)
+            Target::Control(control) => {
+                link.note_automation(control);
+                let add = |(point, (offset, value)): (usize, (usize, f64))| {
+                    self.add(
+                        (offset, Order::Parameter { point, rank: 0 }),
+                        Change::Value(control, value as f32),
+                        link,
+                    )
+                };
+                if control.choices().is_empty() {
+                    ramp::steps(link.params.fraction(control).into(), points, length)
+                        .enumerate()
+                        .for_each(add);
+                } else {
+                    points.map(|(offset, value)| (offset as usize, value)).enumerate().for_each(add);
+                }
             }
-            Target::Controller(cc) => {
-                self.add_midi(offset, HostEvent::MidiCC { timing: 0, channel: 0, cc, value }, link)
+            Target::Controller { channel, number, rank } => {
+                let (mut last_offset, mut point) = (-1, 0);
+                for (offset, value) in points {
+                    point = if std::mem::replace(&mut last_offset, offset) == offset { point + 1 } else { 0 };
+                    let (timing, value) = (0, value as f32);
+                    let event = match number {
+                        PITCH_WHEEL => HostEvent::MidiPitchBend { timing, channel, value },
+                        cc => HostEvent::MidiCC { timing, channel, cc, value },
+                    };
+                    self.add_midi((offset as usize, Order::Parameter { point, rank }), event, link);
+                }
             }
         }
     }
@@ -134,37 +131,36 @@ impl Changes {
         unsafe {
             for index in 0..events.getEventCount() {
                 let mut event = zeroed();
-                let (pitch, velocity) = match (events.getEvent(index, &mut event) == kResultOk, event.r#type)
-                {
-                    (true, ON) => (event.__field0.noteOn.pitch, event.__field0.noteOn.velocity),
-                    (true, OFF) => (event.__field0.noteOff.pitch, 0.0),
+                let found = events.getEvent(index, &mut event) == kResultOk;
+                let (on, off) = (event.__field0.noteOn, event.__field0.noteOff);
+                let (channel, pitch, velocity) = match event.r#type {
+                    ON if found => (on.channel, on.pitch, on.velocity),
+                    OFF if found => (off.channel, off.pitch, 0.0),
                     _ => continue,
                 };
                 let Ok(key) = u8::try_from(pitch).map(Key::Number) else { continue };
-                let (voice_id, channel) = (VoiceID::Wildcard, Channel::Wildcard);
-                self.add_midi(
-                    event.sampleOffset,
-                    HostEvent::NoteOn { timing: 0, voice_id, channel, key, velocity },
-                    link,
-                );
+                let channel = u8::try_from(channel).map_or(Channel::Wildcard, Channel::Number);
+                let note =
+                    HostEvent::NoteOn { timing: 0, voice_id: VoiceID::Wildcard, channel, key, velocity };
+                self.add_midi((event.sampleOffset.max(0) as usize, Order::Note(index)), note, link);
             }
         }
     }
 
-    fn add_midi(&mut self, offset: i32, event: HostEvent<()>, link: &Link) {
-        self.translator.translate(&event).for_each(|note| self.add(offset, Change::Note(note), link));
+    fn add_midi(&mut self, when: (usize, Order), event: HostEvent<()>, link: &Link) {
+        self.translator.translate(&event).for_each(|note| self.add(when, Change::Note(note), link));
     }
 
-    fn add(&mut self, offset: i32, change: Change, link: &Link) {
+    fn add(&mut self, when: (usize, Order), change: Change, link: &Link) {
         if self.timed.len() == MOST_CHANGES {
             self.in_order().for_each(|(_, change)| change.apply(link));
         }
-        self.timed.push((offset.max(0) as usize, self.timed.len(), change));
+        self.timed.push((when, change));
     }
 
     fn in_order(&mut self) -> impl Iterator<Item = (usize, Change)> {
         // A stable sort would allocate.
-        self.timed.sort_unstable_by_key(|&(offset, arrival, _)| (offset, arrival));
-        self.timed.drain(..).map(|(offset, _, change)| (offset, change))
+        self.timed.sort_unstable_by_key(|&(when, _)| when);
+        self.timed.drain(..).map(|((offset, _), change)| (offset, change))
     }
 }

@@ -3,10 +3,12 @@
 #![allow(unsafe_code, reason = "VST3 is a C++ interface")]
 #![allow(non_snake_case, reason = "VST3 fixes the names")]
 
+mod arrangement;
 mod buses;
 mod changes;
-mod delays;
 mod instance;
+mod parameters;
+mod ramp;
 
 use std::ffi::c_void;
 
@@ -14,7 +16,7 @@ use nice_plug::wrapper::vst3::PluginInfo;
 use nice_plug::wrapper::vst3::vst3::Steinberg::*;
 use nice_plug::wrapper::vst3::vst3::{Class, ComWrapper};
 
-use crate::Timbrel;
+use crate::{Timbrel, guard};
 use instance::Instance;
 
 struct Factory(PluginInfo);
@@ -64,7 +66,9 @@ impl IPluginFactoryTrait for Factory {
         {
             return kInvalidArgument;
         }
-        let instance = ComWrapper::new(Instance::default());
+        let Some(instance) = guard::contain(Instance::default).map(ComWrapper::new) else {
+            return kInternalError;
+        };
         let Some(unknown) = instance.as_com_ref::<FUnknown>() else { return kNoInterface };
         // SAFETY: `instance` keeps the object alive until the query has taken the host's reference.
         unsafe { ((*(*unknown.as_ptr()).vtbl).queryInterface)(unknown.as_ptr(), interface.cast(), out) }
@@ -91,7 +95,7 @@ impl IPluginFactory3Trait for Factory {
 
 #[unsafe(no_mangle)]
 extern "system" fn GetPluginFactory() -> *mut IPluginFactory {
-    nice_plug::wrapper::setup_logger::<Timbrel>();
+    guard::contain(nice_plug::wrapper::setup_logger::<Timbrel>);
     let factory = ComWrapper::new(Factory(PluginInfo::for_plugin::<Timbrel>()));
     factory.to_com_ptr().map_or(std::ptr::null_mut(), |factory| factory.into_raw())
 }

@@ -6,14 +6,17 @@ use std::time::Duration;
 use nice_plug::context::gui::GuiContext;
 use nice_plug::editor::dpi::LogicalSize;
 use nice_plug_egui::baseview::{HandlerError, WindowSize};
-use nice_plug_egui::{Frame, KeyCapture, NiceEguiApp};
+use nice_plug_egui::{Frame, NiceEguiApp, RepaintNotifier};
 use parking_lot::Mutex;
-use timbrel_gui::Session;
+use timbrel_gui::{Editor, Host, KeyClaim, Session};
+use timbrel_presets::UserFolder;
 
+use super::access::Access;
 use super::bridge::Bridge;
 use super::errands::{Courier, Errand};
+use super::native::{Closer, Native};
 use super::thread_end;
-use super::visibility::Visibility;
+use crate::guard::{self, Place};
 use crate::telemetry::Receiver;
 
 /// How often a hidden window looks whether it is shown again.
@@ -21,7 +24,8 @@ const HIDDEN_FRAME: Duration = Duration::from_millis(120);
 
 /// What outlives each opening of the window.
 pub struct Lasting {
-    pub editor: timbrel_gui::Editor,
+    /// Made when it is first drawn, and again after it has failed.
+    pub editor: Option<Editor>,
     pub receiver: Receiver,
 }
 
@@ -31,31 +35,107 @@ pub fn logical([width, height]: [u32; 2]) -> LogicalSize<f32> {
 
 pub struct App {
     pub host: Bridge,
+    pub hosted: bool,
     pub lasting: Arc<Mutex<Lasting>>,
+    /// The pixels in one of the editor's points.
     pub scale: Arc<Mutex<f64>>,
+    pub zoom: f32,
     pub courier: Option<Courier>,
     pub token: Option<thread_end::Token>,
-    /// Known on X11 only.
-    pub visibility: Option<Visibility>,
+    pub closer: Closer,
+    pub notifier: RepaintNotifier,
+    pub opened: Opened,
+}
+
+/// What an app gains once it has a window.
+#[derive(Default)]
+pub struct Opened {
+    native: Option<(Native, Access)>,
+    key_claim: KeyClaim,
+    /// The editor has panicked, and is not drawn again in this window.
+    failed: bool,
 }
 
 impl App {
-    fn draw(&mut self, ui: &mut egui::Ui) {
+    fn prepare(&mut self, context: &egui::Context, frame: &Frame) {
+        Editor::prepare(context);
+        if cfg!(target_os = "macos") {
+            // A redraw that is asked for at once, from within a frame, is forgotten when that frame ends.
+            let (waker, notifier) = (frame.baseview_window().waker(), self.notifier.clone());
+            context.set_request_repaint_callback(move |request| {
+                notifier.request_repaint_with(request.delay.is_zero());
+                waker.request_redraw_after(request.delay);
+            });
+        }
+        *self.scale.lock() = frame.baseview_window().scale_factor() * f64::from(self.zoom);
+        let access = Access::install(context);
+        self.opened.native = Native::attach(frame, &access, &self.closer, self.hosted).zip(Some(access));
+        let receiver = &mut self.lasting.lock().receiver;
+        // What was left unread when the window last closed is stale.
+        receiver.read();
+        receiver.switch().turn(true);
+    }
+
+    fn draw(&mut self, ui: &mut egui::Ui, hidden: Option<bool>) {
         let Lasting { editor, receiver } = &mut *self.lasting.lock();
-        if let Some(hidden) = self.visibility.as_ref().map(Visibility::is_hidden) {
-            receiver.switch().turn(!hidden);
-            if hidden {
-                editor.close(&mut self.host);
-                return ui.ctx().request_repaint_after(HIDDEN_FRAME);
-            }
+        let editor = editor.get_or_insert_with(|| Editor::new(UserFolder::standard().ok()));
+        hidden.into_iter().for_each(|hidden| receiver.switch().turn(!hidden));
+        if hidden == Some(true) {
+            editor.close(&mut self.host);
+            return ui.ctx().request_repaint_after(HIDDEN_FRAME);
         }
         // Work on a copy: a host may save the state from within a gesture, which takes the same lock.
-        let before = self.host.setter.params.session.lock().clone();
+        let before = self.host.setter.link.params.session.lock().clone();
         let mut session = before.clone();
         editor.show(ui, &mut self.host, &receiver.read(), &mut session);
         if session != before {
-            *self.host.setter.params.session.lock() = session;
+            *self.host.setter.link.params.session.lock() = session;
         }
+        self.opened.key_claim = editor.key_claim();
+    }
+
+    fn frame(&mut self, ui: &mut egui::Ui, frame: &mut Frame) {
+        let hidden = self.opened.native.as_ref().and_then(|(native, _)| native.is_hidden());
+        // The keys that have come were pressed under the last frame's claim.
+        self.share_keys(ui, frame);
+        if !self.opened.failed
+            && guard::contain_in(Place::Editor, &self.host.settings(), || self.draw(ui, hidden)).is_none()
+        {
+            (self.opened.failed, self.opened.key_claim) = (true, KeyClaim::default());
+            self.close();
+        }
+        if self.opened.failed {
+            Editor::show_failure(ui);
+        }
+        self.share_keys(ui, frame);
+        if let Some((native, access)) = &mut self.opened.native
+            && let Some(tree) = access.take_tree()
+        {
+            native.tell(tree, ui.input(|input| input.focused));
+        }
+
+        if let Some(size) = self.host.wanted_size.take().map(logical) {
+            let points = egui::vec2(size.width, size.height);
+            match &self.courier {
+                _ if ui.ctx().content_rect().size().round() == points => {}
+                Some(courier) => courier.add(Errand::Resize(size, *self.scale.lock())),
+                None => ui.ctx().send_viewport_cmd(egui::ViewportCommand::InnerSize(points)),
+            }
+        }
+        self.courier.iter_mut().for_each(Courier::deliver);
+    }
+
+    fn share_keys(&mut self, ui: &egui::Ui, frame: &mut Frame) {
+        if let Some((native, _)) = &mut self.opened.native {
+            native.share_keys(self.opened.key_claim, frame, ui.ctx());
+        }
+    }
+
+    fn close(&mut self) {
+        let Lasting { editor, receiver } = &mut *self.lasting.lock();
+        receiver.switch().turn(false);
+        guard::contain(|| editor.iter_mut().for_each(|editor| editor.close(&mut self.host)));
+        editor.take_if(|_| self.opened.failed);
     }
 }
 
@@ -69,38 +149,19 @@ impl NiceEguiApp for App {
         if let Some(token) = self.token.take() {
             token.hold_on_this_thread();
         }
-        timbrel_gui::Editor::prepare(&context);
-        *self.scale.lock() = frame.baseview_window().scale_factor();
-        self.visibility = Visibility::of(frame.baseview_window());
-        let receiver = &mut self.lasting.lock().receiver;
-        // What was left unread when the window last closed is stale.
-        receiver.read();
-        receiver.switch().turn(true);
+        self.opened.failed = guard::contain(|| self.prepare(&context, frame)).is_none();
         Ok(())
     }
 
     fn ui(&mut self, ui: &mut egui::Ui, frame: &mut Frame) {
-        self.draw(ui);
-        // The space bar and the other shortcuts are the host's.
-        let typing = ui.ctx().text_edit_focused();
-        frame.set_key_capture(if typing { KeyCapture::CaptureAll } else { KeyCapture::IgnoreAll });
-
-        if let Some(size) = self.host.wanted_size.take().map(logical) {
-            let points = egui::vec2(size.width, size.height);
-            match &self.courier {
-                _ if ui.ctx().content_rect().size().round() == points => {}
-                Some(courier) => courier.add(Errand::Resize(size, *self.scale.lock())),
-                None => ui.ctx().send_viewport_cmd(egui::ViewportCommand::InnerSize(points)),
-            }
-        }
-        self.courier.iter_mut().for_each(Courier::deliver);
+        guard::contain(|| self.frame(ui, frame));
     }
 
     fn resized(&mut self, size: WindowSize) {
         *self.scale.lock() = size.scale_factor;
         let [width, height]: [u32; 2] = size.logical.cast::<u32>().into();
         let too_small = width < Session::MIN_SIZE[0] || height < Session::MIN_SIZE[1];
-        let mut session = self.host.setter.params.session.lock();
+        let mut session = self.host.setter.link.params.session.lock();
         self.host.wanted_size = too_small.then_some(session.size);
         if !too_small {
             session.size = [width, height];
@@ -111,8 +172,6 @@ impl NiceEguiApp for App {
 // nice-plug-egui 0.6 never calls `editor_closed`.
 impl Drop for App {
     fn drop(&mut self) {
-        let Lasting { editor, receiver } = &mut *self.lasting.lock();
-        receiver.switch().turn(false);
-        editor.close(&mut self.host);
+        self.close();
     }
 }

@@ -11,7 +11,8 @@ use nice_plug_egui::baseview;
 use parking_lot::Mutex;
 use timbrel_dsp::Control;
 
-use super::bridge::{Edit, Setter};
+use super::setter::Setter;
+use crate::outbox::Edit;
 
 pub enum Errand {
     /// With the pixels per point. The host is asked first: baseview resizes itself and then tells it, and
@@ -24,7 +25,8 @@ pub enum Errand {
 #[derive(Clone)]
 pub struct Courier {
     pending: Arc<Mutex<Vec<Errand>>>,
-    caller: Arc<Mutex<Box<dyn HostMainThreadCaller>>>,
+    /// Gone once the window is closing.
+    caller: Arc<Mutex<Option<Box<dyn HostMainThreadCaller>>>>,
 }
 
 impl Courier {
@@ -41,7 +43,7 @@ impl Courier {
 
 impl HostMainThreadCaller for Courier {
     fn call_main_thread(&mut self) {
-        self.caller.lock().call_main_thread();
+        self.caller.lock().iter_mut().for_each(|caller| caller.call_main_thread());
     }
 }
 
@@ -73,11 +75,16 @@ impl Errands {
         Self {
             courier: Courier {
                 pending: Arc::default(),
-                caller: Arc::new(Mutex::new(host.main_thread_caller)),
+                caller: Arc::new(Mutex::new(Some(host.main_thread_caller))),
             },
             callbacks: Callbacks(Rc::new(RefCell::new(host.callbacks))),
             setter,
         }
+    }
+
+    /// From now on the host is not called back, since it is closing the window itself.
+    pub fn hang_up(&self) {
+        self.courier.caller.lock().take();
     }
 
     /// baseview's share of the host.
@@ -88,12 +95,15 @@ impl Errands {
         }
     }
 
-    /// Without a `window` it is closing, and only gestures are begun and ended: a value would re-enter nice-plug.
+    /// Without a `window` it is closing, and the host is told only of beginnings and ends: a value would re-enter
+    /// nice-plug.
     pub fn run(&self, window: Option<&baseview::Window>) {
         let pending = std::mem::take(&mut *self.courier.pending.lock());
         for errand in pending {
             match errand {
-                Errand::Edit(_, Edit::Set(_)) if window.is_none() => {}
+                Errand::Edit(control, Edit::Set(fraction)) if window.is_none() => {
+                    self.setter.link.params.set_fraction(control, fraction)
+                }
                 Errand::Edit(control, edit) => self.setter.perform(control, edit),
                 Errand::Resize(size, scale) => {
                     if let Some(window) = window

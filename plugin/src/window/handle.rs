@@ -5,59 +5,91 @@ use nice_plug::editor::{EditorHandle, ParentWindowHandle};
 use nice_plug_egui::{EguiEditorHandle, baseview};
 
 use super::errands::Errands;
+use super::native::Closer;
 use super::thread_end;
+use crate::guard;
 use crate::telemetry::Switch;
 
-/// The fields are in the order in which they must be dropped.
 pub struct OpenWindow {
-    pub window: baseview::Window,
-    pub _thread_end: thread_end::Wait,
+    /// Present until it is closed.
+    pub window: Option<baseview::Window>,
+    pub closer: Closer,
+    pub thread_end: Option<thread_end::Wait>,
     /// The standalone app has no host to run them.
     pub errands: Option<Errands>,
     pub telemetry: Switch,
+}
+
+impl OpenWindow {
+    fn with<T>(&self, work: impl FnOnce(&baseview::Window) -> T) -> Option<T> {
+        guard::contain(|| self.window.as_ref().map(work)).flatten()
+    }
+
+    fn attempt(
+        &self,
+        work: impl FnOnce(&baseview::Window) -> Result<(), baseview::Error>,
+    ) -> std::io::Result<()> {
+        let outcome =
+            self.with(work).ok_or_else(|| std::io::Error::other("the editor's window has failed"))?;
+        outcome.map_err(|error| std::io::Error::other(error.to_string()))
+    }
+}
+
+impl Drop for OpenWindow {
+    fn drop(&mut self) {
+        self.errands.iter().for_each(Errands::hang_up);
+        if self.window.is_some() && self.closer.ask() {
+            self.thread_end = None;
+        }
+        // If the window's thread has panicked, baseview passes that on from here.
+        guard::contain(|| self.window = None);
+        self.thread_end = None;
+        guard::contain(|| self.errands = None);
+    }
 }
 
 pub struct Handle(pub EguiEditorHandle);
 
 impl EditorHandle for Handle {
     type Window = OpenWindow;
-    type Error = baseview::Error;
+    type Error = std::io::Error;
 
     fn host_main_thread_callback(&self, open: &OpenWindow) {
-        self.0.host_main_thread_callback(&open.window);
-        if let Some(errands) = &open.errands {
-            errands.run(Some(&open.window));
-        }
+        open.with(|window| {
+            self.0.host_main_thread_callback(window);
+            open.errands.iter().for_each(|errands| errands.run(Some(window)));
+        });
     }
 
-    fn run_until_closed(open: OpenWindow) -> Result<(), Self::Error> {
-        EguiEditorHandle::run_until_closed(open.window)
+    fn run_until_closed(mut open: OpenWindow) -> Result<(), Self::Error> {
+        let outcome = open.window.take().map_or(Ok(()), EguiEditorHandle::run_until_closed);
+        outcome.map_err(|error| std::io::Error::other(error.to_string()))
     }
 
     fn set_parent(&self, parent: ParentWindowHandle, open: &OpenWindow) -> Result<(), Self::Error> {
-        self.0.set_parent(parent, &open.window)
+        open.attempt(|window| self.0.set_parent(parent, window))
     }
 
     fn show(&self, open: &OpenWindow) -> Result<(), Self::Error> {
         open.telemetry.turn(true);
-        self.0.show(&open.window)
+        open.attempt(|window| self.0.show(window))
     }
 
     fn hide(&self, open: &OpenWindow) -> Result<(), Self::Error> {
         open.telemetry.turn(false);
-        self.0.hide(&open.window)
+        open.attempt(|window| self.0.hide(window))
     }
 
     fn set_size(&self, size: NativeSize<u32>, open: &OpenWindow) -> Result<(), Self::Error> {
-        self.0.set_size(size, &open.window)
+        open.attempt(|window| self.0.set_size(size, window))
     }
 
     fn adjust_size(&self, size: NativeSize<u32>, open: &OpenWindow) -> Option<NativeSize<u32>> {
-        self.0.adjust_size(size, &open.window)
+        open.with(|window| self.0.adjust_size(size, window))?
     }
 
     fn set_fallback_scale_factor(&self, scale: f64, open: &OpenWindow) -> Result<(), Self::Error> {
-        self.0.set_fallback_scale_factor(scale, &open.window)
+        open.attempt(|window| self.0.set_fallback_scale_factor(scale, window))
     }
 
     fn state_changed(&self) {

@@ -1,11 +1,14 @@
 //! The editor in a host's window.
 
+mod access;
 mod app;
 mod bridge;
 mod errands;
+mod fit;
 mod handle;
+mod native;
+mod setter;
 mod thread_end;
-mod visibility;
 
 use std::error::Error;
 use std::sync::Arc;
@@ -17,39 +20,90 @@ use nice_plug::prelude::{Editor, ParentWindowHandle, PluginApi, ResizeHint};
 use nice_plug_egui::{EguiEditorState, EguiNiceSettings, RepaintNotifier, create_egui_editor};
 use parking_lot::Mutex;
 use timbrel_gui::Session;
-use timbrel_presets::UserFolder;
 
-use crate::params::Parameters;
+use crate::guard;
+use crate::link::Link;
 use crate::telemetry::Receiver;
 use app::{App, Lasting, logical};
-use bridge::{Bridge, Setter};
+use bridge::Bridge;
 use errands::Errands;
+use fit::Screen;
 use handle::{Handle, OpenWindow};
+use native::Closer;
+use setter::Setter;
 
 /// Opens the editor. nice-plug-egui fixes a window's size before any state is loaded, so each opening
 /// gets an editor of its own, at the size that the session holds by then.
 pub struct Window {
-    params: Arc<Parameters>,
+    link: Link,
     lasting: Arc<Mutex<Lasting>>,
-    /// Pixels per point, as last seen.
+    /// The pixels in one of the editor's points, as last seen; 0 before the first opening.
     scale: Arc<Mutex<f64>>,
     alive: Arc<()>,
 }
 
 impl Window {
-    pub fn new(params: Arc<Parameters>, receiver: Receiver) -> Self {
-        let editor = timbrel_gui::Editor::new(UserFolder::standard().ok());
-        Self {
-            params,
-            lasting: Arc::new(Mutex::new(Lasting { editor, receiver })),
-            scale: Arc::new(Mutex::new(1.0)),
-            alive: Arc::new(()),
-        }
+    /// `None` on a system where the editor cannot open. Hosts then show their own list of the controls.
+    pub fn new(link: Link, receiver: Receiver) -> Option<Self> {
+        let lasting = Arc::new(Mutex::new(Lasting { editor: None, receiver }));
+        native::can_open().then(|| Self { link, lasting, scale: Arc::default(), alive: Arc::new(()) })
     }
 
-    fn logical_size(&self) -> LogicalSize<f32> {
-        logical(self.params.session.lock().size)
+    /// In the editor's points. An open window keeps any size that the user gives it.
+    fn points(&self) -> [u32; 2] {
+        let (size, is_open) = (self.link.params.session.lock().size, Arc::strong_count(&self.lasting) > 1);
+        native::screen().filter(|_| !is_open).map_or(size, |screen| screen.fit(size))
     }
+
+    fn open(
+        &self,
+        parent: Option<ParentWindowHandle>,
+        wait_for_parent: bool,
+        fallback_scale_factor: Option<f64>,
+        context: GuiContext,
+        host: Option<HostMethods>,
+    ) -> Result<SpawnedEditor<Handle>, Box<dyn Error>> {
+        let plugin_alive = Arc::downgrade(&self.alive);
+        let setter = Setter { link: self.link.clone(), context: context.clone(), plugin_alive };
+        let errands = host.map(|host| Errands::new(host, setter.clone()));
+        // Other systems draw on the main thread, where a resize in mid-frame would re-enter egui.
+        let courier =
+            errands.as_ref().filter(|_| cfg!(target_os = "linux")).map(|errands| errands.courier.clone());
+        // CLAP's edits wait for the host to collect them, which any thread may arrange.
+        let edit_courier = courier.clone().filter(|_| context.plugin_api() == PluginApi::Vst3);
+        let telemetry = self.lasting.lock().receiver.switch();
+        let (points, zoom) = (self.points(), zoom());
+        self.link.params.session.lock().size = points;
+        let (token, thread_end) = thread_end::pair();
+        let (closer, notifier) = (Closer::default(), RepaintNotifier::new());
+        let app = App {
+            // The window opens at the size that the host was told, which may have been before the scale was
+            // known. Its first frame corrects that.
+            host: Bridge { setter, courier: edit_courier, wanted_size: Some(points) },
+            hosted: errands.is_some(),
+            lasting: self.lasting.clone(),
+            scale: self.scale.clone(),
+            zoom,
+            courier,
+            token: Some(token),
+            closer: closer.clone(),
+            notifier: notifier.clone(),
+            opened: Default::default(),
+        };
+        let state = EguiEditorState::from_size(self.size(), zoom);
+        let settings = EguiNiceSettings::new().with_tile("Timbrel").with_resize_hint(self.resize_hint());
+        let editor = create_egui_editor(state, notifier, settings, app).ok_or("egui gave no editor")?;
+        let methods = errands.as_ref().map(Errands::methods);
+        let SpawnedEditor { handle, window } =
+            editor.spawn(parent, wait_for_parent, fallback_scale_factor, context, methods)?;
+        let window =
+            OpenWindow { window: Some(window), closer, thread_end: Some(thread_end), errands, telemetry };
+        Ok(SpawnedEditor { handle: Handle(handle), window })
+    }
+}
+
+fn zoom() -> f32 {
+    native::screen().map_or(1.0, Screen::zoom)
 }
 
 impl Editor for Window {
@@ -63,42 +117,15 @@ impl Editor for Window {
         context: GuiContext,
         host: Option<HostMethods>,
     ) -> Result<SpawnedEditor<Self::Handle>, Box<dyn Error>> {
-        let plugin_alive = Arc::downgrade(&self.alive);
-        let setter = Setter { params: self.params.clone(), context: context.clone(), plugin_alive };
-        let errands = host.map(|host| Errands::new(host, setter.clone()));
-        // Other systems draw on the main thread, where a resize in mid-frame would re-enter egui.
-        let courier =
-            errands.as_ref().filter(|_| cfg!(target_os = "linux")).map(|errands| errands.courier.clone());
-        // CLAP's edits are queued for the audio thread, which any thread may do.
-        let edit_courier = courier.clone().filter(|_| context.plugin_api() == PluginApi::Vst3);
-        let telemetry = self.lasting.lock().receiver.switch();
-        // The window opens at the size that the host was told, before the scale was known. Its first
-        // frame corrects that.
-        let wanted_size = Some(self.params.session.lock().size);
-        let (token, _thread_end) = thread_end::pair();
-        let app = App {
-            token: Some(token),
-            visibility: None,
-            host: Bridge { setter, courier: edit_courier, wanted_size },
-            courier,
-            lasting: self.lasting.clone(),
-            scale: self.scale.clone(),
-        };
-        let state = EguiEditorState::from_size(self.size(), 1.0);
-        let settings = EguiNiceSettings::new().with_tile("Timbrel").with_resize_hint(self.resize_hint());
-        let editor =
-            create_egui_editor(state, RepaintNotifier::new(), settings, app).ok_or("egui gave no editor")?;
-        let methods = errands.as_ref().map(Errands::methods);
-        let SpawnedEditor { handle, window } =
-            editor.spawn(parent, wait_for_parent, fallback_scale_factor, context, methods)?;
-        Ok(SpawnedEditor {
-            handle: Handle(handle),
-            window: OpenWindow { window, _thread_end, errands, telemetry },
-        })
+        let open = || self.open(parent, wait_for_parent, fallback_scale_factor, context, host);
+        guard::contain(open).unwrap_or_else(|| Err("the editor failed as it opened".into()))
     }
 
     fn size(&self) -> NativeSize<u32> {
-        NativeSize::from_size(self.logical_size().into(), *self.scale.lock())
+        let expected =
+            || native::screen().map_or(1.0, |screen| f64::from(screen.pixels_per_point * screen.zoom()));
+        let scale = Some(*self.scale.lock()).filter(|&scale| scale > 0.0).unwrap_or_else(expected);
+        NativeSize::from_size(logical(self.points()).into(), scale)
     }
 
     #[allow(unsafe_code, reason = "it sets the whole process up for sharp drawing on Windows")]
@@ -109,6 +136,7 @@ impl Editor for Window {
 
     // No largest size: on X11, baseview would read it in pixels when the scale comes from the host.
     fn resize_hint(&self) -> ResizeHint {
-        ResizeHint::resizable().with_min_max_logical_size(Some(logical(Session::MIN_SIZE)), None)
+        let [width, height] = Session::MIN_SIZE.map(|points| points as f32 * zoom());
+        ResizeHint::resizable().with_min_max_logical_size(Some(LogicalSize::new(width, height)), None)
     }
 }

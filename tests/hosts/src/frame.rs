@@ -1,10 +1,10 @@
 //! The CLAP plugin's editor, embedded in a host's window.
 
-use anyhow::{Context, Result};
-use clack_extensions::gui::{GuiApiType, GuiConfiguration, GuiSize, PluginGui, Window};
+use anyhow::{Context, Result, bail};
+use clack_extensions::gui::{GuiApiType, GuiConfiguration, GuiSize, PluginGui};
 
 use crate::Plugin;
-use crate::screen::{GLANCE, Pane, Screen};
+use crate::screen::{MOST_GLANCES, Pane, Screen};
 
 pub struct Frame<'a> {
     pub pane: Pane<'a>,
@@ -16,12 +16,13 @@ impl Screen {
     pub fn open(&self, plugin: &mut Plugin, left: i16, scale: f64) -> Result<Frame<'_>> {
         let gui: PluginGui = plugin.extension()?;
         let handle = plugin.instance.plugin_handle();
-        gui.create(&handle, GuiConfiguration { api_type: GuiApiType::X11, is_floating: false })?;
+        let api_type = GuiApiType::default_for_current_platform().context("no kind of window")?;
+        gui.create(&handle, GuiConfiguration { api_type, is_floating: false })?;
         gui.set_scale(&handle, scale)?;
         let pane = self.pane(left, gui.get_size(&handle).context("the editor has no size")?)?;
         #[allow(unsafe_code, reason = "the window is handed to foreign code")]
         // SAFETY: the window must outlive the editor, and `Frame::close` destroys the editor first.
-        unsafe { gui.set_parent(&handle, Window::from_x11_handle(pane.window as _)) }?;
+        unsafe { gui.set_parent(&handle, pane.for_clap()) }?;
         gui.show(&handle)?;
         Ok(Frame { pane, gui })
     }
@@ -36,8 +37,23 @@ impl Frame<'_> {
         {
             self.pane.fit(size)?;
         }
-        std::thread::sleep(GLANCE);
+        self.pane.idle();
         Ok(())
+    }
+
+    pub fn wait_for(
+        &mut self,
+        what: &str,
+        plugin: &mut Plugin,
+        mut is_so: impl FnMut(&Frame, &mut Plugin) -> Result<bool>,
+    ) -> Result<()> {
+        for _ in 0..MOST_GLANCES {
+            self.idle(plugin)?;
+            if is_so(self, plugin)? {
+                return Ok(());
+            }
+        }
+        bail!("gave up waiting for {what}")
     }
 
     /// Resizes as the user would by the window's border, to the nearest size that the editor takes.

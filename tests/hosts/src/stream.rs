@@ -34,6 +34,8 @@ pub struct Stream {
     tail: PluginTail,
     /// The lengths of the blocks, repeated for as long as needed.
     pub blocks: Vec<usize>,
+    /// Whether the last block let the host put the plugin to sleep.
+    pub may_sleep: bool,
     /// What the editor has told the host: "begin", "set" or "end", and the parameter.
     pub edits: Vec<(&'static str, Option<ClapId>)>,
 }
@@ -47,7 +49,15 @@ impl Stream {
         tail: PluginTail,
     ) -> Result<Self> {
         let processor = processor.start_processing().map_err(|error| anyhow!("{error}"))?;
-        Ok(Self { processor, layout, parameters, tail, blocks: vec![block], edits: Vec::new() })
+        Ok(Self {
+            processor,
+            layout,
+            parameters,
+            tail,
+            blocks: vec![block],
+            may_sleep: false,
+            edits: Vec::new(),
+        })
     }
 
     pub(crate) fn stop(self) -> StoppedPluginAudioProcessor<Host> {
@@ -136,7 +146,7 @@ impl Stream {
                 output.iter_mut().map(|channel| &mut channel[range.clone()]),
             ),
         }]);
-        self.processor.process(
+        let status = self.processor.process(
             &inputs,
             &mut outputs,
             &sent.as_input(),
@@ -145,6 +155,7 @@ impl Stream {
             None,
         )?;
 
+        self.may_sleep = status != ProcessStatus::Continue;
         self.edits.extend(received.iter().filter_map(|event| match event.as_core_event()? {
             CoreEventSpace::ParamGestureBegin(event) => Some(("begin", event.param_id())),
             CoreEventSpace::ParamValue(event) => Some(("set", event.param_id())),

@@ -5,35 +5,20 @@ use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::SeqCst;
 use std::thread;
 
-use anyhow::{Result, bail};
+use anyhow::Result;
 use timbrel_dsp::Control;
 use timbrel_signals::{Tract, Voice, measure};
 use timbrel_tests::frame::Frame;
-use timbrel_tests::screen::{GLANCE, MOST_GLANCES, Screen, Stop, on_virtual_screen};
+use timbrel_tests::screen::{GLANCE, Screen, Stop, on_virtual_screen};
 use timbrel_tests::{Plugin, Stream, plugin_under_test};
 
 const RATE: f32 = 48_000.0;
 /// The editor's accent colour.
 const AMBER: [u8; 3] = [0xFF, 0xB2, 0x42];
 
-fn wait_for(
-    what: &str,
-    frame: &mut Frame,
-    plugin: &mut Plugin,
-    mut is_so: impl FnMut(&Frame, &mut Plugin) -> Result<bool>,
-) -> Result<()> {
-    for _ in 0..MOST_GLANCES {
-        frame.idle(plugin)?;
-        if is_so(frame, plugin)? {
-            return Ok(());
-        }
-    }
-    bail!("gave up waiting for {what}")
-}
-
 /// Curves, and the resize grip in the far corner: the editor fills its window.
 fn wait_for_drawing(frame: &mut Frame, plugin: &mut Plugin) -> Result<()> {
-    wait_for("a full picture", frame, plugin, |frame, _| {
+    frame.wait_for("a full picture", plugin, |frame, _| {
         let picture = frame.pane.picture()?;
         let mut corner =
             picture.pixels.rchunks(picture.width).take(9).flat_map(|row| &row[picture.width - 9..]);
@@ -51,7 +36,7 @@ fn drag_until(
 ) -> Result<()> {
     frame.pane.move_pointer(x, y)?;
     frame.pane.press(true)?;
-    wait_for("a drag to take effect", frame, plugin, |frame, plugin| {
+    frame.wait_for("a drag to take effect", plugin, |frame, plugin| {
         (x, y) = (x + step_x, y + step_y);
         frame.pane.move_pointer(x, y)?;
         is_done(frame, plugin)
@@ -99,7 +84,7 @@ fn use_editors(screen: &Screen, [first, second]: &mut [Plugin; 2]) -> Result<()>
     doubled.resize(second, 2400, 1400)?;
     wait_for_drawing(&mut doubled, second)?;
     doubled.resize(second, 10, 10)?;
-    wait_for("room for every control", &mut doubled, second, |frame, _| Ok(frame.pane.size.width >= 2120))?;
+    doubled.wait_for("room for every control", second, |frame, _| Ok(frame.pane.size.width >= 2120))?;
     doubled.resize(second, 2400, 1400)?;
     doubled.close(second)?;
     doubled = screen.open(second, 0, 2.0)?;
@@ -115,11 +100,10 @@ fn destroy_plugin_in_mid_drag(screen: &Screen) -> Result<()> {
     let mut frame = screen.open(&mut plugin, 0, 1.0)?;
     let mut y = frame.pane.size.height as i16 - 120;
     frame.pane.move_pointer(70, y)?;
-    wait_for("the window", &mut frame, &mut plugin, |frame, _| {
-        Ok(frame.pane.picture()?.pixels.contains(&AMBER))
-    })?;
+    frame
+        .wait_for("the window", &mut plugin, |frame, _| Ok(frame.pane.picture()?.pixels.contains(&AMBER)))?;
     frame.pane.press(true)?;
-    wait_for("a gesture", &mut frame, &mut plugin, |frame, _| {
+    frame.wait_for("a gesture", &mut plugin, |frame, _| {
         y -= 1;
         frame.pane.move_pointer(70, y)?;
         stream.play(&[0.0], &[])?;

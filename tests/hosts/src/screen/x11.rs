@@ -1,39 +1,26 @@
-//! A virtual X11 screen: its windows, its pointer, and pictures of it.
+//! A virtual X11 screen: its windows, its pointer, its keys, and pictures of it.
 
 use std::env;
-use std::fs::File;
-use std::io::BufWriter;
-use std::path::Path;
 use std::process::Command;
-use std::sync::atomic::AtomicBool;
-use std::sync::atomic::Ordering::SeqCst;
-use std::time::Duration;
 
 use anyhow::{Context, Result, ensure};
-use clack_extensions::gui::GuiSize;
+use clack_extensions::gui::{GuiSize, Window};
 use x11rb::connection::Connection;
 use x11rb::protocol::xproto::{self, ConnectionExt as _};
 use x11rb::protocol::xtest::ConnectionExt as _;
 use x11rb::rust_connection::RustConnection;
 use x11rb::wrapper::ConnectionExt as _;
 
+use super::Picture;
+
+/// The name that VST3 has for this kind of window.
+pub const VST3_KIND: &std::ffi::CStr = c"X11EmbedWindowID";
+const SPACE: u8 = 65;
+const TAB: u8 = 23;
 /// Set in the copy of the program that runs on the virtual screen.
 const INSIDE_VARIABLE: &str = "TIMBREL_VIRTUAL_SCREEN";
 /// Room for two editors side by side, or one at 200 %.
 const SCREEN: &str = "-screen 0 2800x1600x24";
-/// The pause between two looks at a window.
-pub const GLANCE: Duration = Duration::from_millis(20);
-/// Only bounds the wait for an editor that never responds.
-pub const MOST_GLANCES: usize = 3000;
-
-/// Stops an audio thread however the test ends.
-pub struct Stop<'a>(pub &'a AtomicBool);
-
-impl Drop for Stop<'_> {
-    fn drop(&mut self) {
-        self.0.store(true, SeqCst);
-    }
-}
 
 /// Runs this program again under Xvfb, where it calls `work`. No window opens on the user's own screen.
 pub fn on_virtual_screen(work: impl FnOnce(&Screen) -> Result<()>) -> Result<()> {
@@ -61,7 +48,7 @@ pub struct Screen {
 /// A host's window, for an editor to be embedded in.
 pub struct Pane<'a> {
     screen: &'a Screen,
-    pub window: u32,
+    window: u32,
     pub size: GuiSize,
 }
 
@@ -82,7 +69,7 @@ impl Screen {
             0,
             class,
             0,
-            &Default::default(),
+            &xproto::CreateWindowAux::new().event_mask(xproto::EventMask::KEY_PRESS),
         )?;
         connection.map_window(window)?.check()?;
         Ok(Pane { screen: self, window, size })
@@ -90,6 +77,39 @@ impl Screen {
 }
 
 impl Pane<'_> {
+    pub fn handle(&self) -> *mut std::ffi::c_void {
+        self.window as _
+    }
+
+    pub fn for_clap(&self) -> Window<'static, 'static> {
+        Window::from_x11_handle(self.window as _)
+    }
+
+    /// Waits a moment, as an event loop would.
+    pub fn idle(&self) {
+        std::thread::sleep(super::GLANCE);
+    }
+
+    /// Presses and releases the space bar, or else Tab.
+    pub fn tap(&self, space: bool) -> Result<()> {
+        for kind in [xproto::KEY_PRESS_EVENT, xproto::KEY_RELEASE_EVENT] {
+            let code = if space { SPACE } else { TAB };
+            self.screen.connection.xtest_fake_input(kind, code, x11rb::CURRENT_TIME, x11rb::NONE, 0, 0, 0)?;
+        }
+        Ok(self.screen.connection.sync()?)
+    }
+
+    /// For each key that has reached the host since the last call, whether it is the space bar.
+    pub fn take_keys(&self) -> Result<Vec<bool>> {
+        let mut keys = Vec::new();
+        while let Some(event) = self.screen.connection.poll_for_event()? {
+            if let x11rb::protocol::Event::KeyPress(key) = event {
+                keys.push(key.detail == SPACE);
+            }
+        }
+        Ok(keys)
+    }
+
     pub fn fit(&mut self, size: GuiSize) -> Result<()> {
         self.size = size;
         let geometry = xproto::ConfigureWindowAux::new().width(size.width).height(size.height);
@@ -128,34 +148,5 @@ impl Pane<'_> {
 
     pub fn close(self) -> Result<()> {
         Ok(self.screen.connection.destroy_window(self.window)?.check()?)
-    }
-}
-
-pub struct Picture {
-    pub width: usize,
-    pub height: usize,
-    /// Red, green and blue, row by row.
-    pub pixels: Vec<[u8; 3]>,
-}
-
-impl Picture {
-    /// Whether both the blue and the amber curves cross the plot, away from any control.
-    pub fn shows_curves(&self) -> bool {
-        let rows = self.pixels.chunks(self.width).take(self.height * 11 / 20).skip(self.height / 5);
-        let plot = rows.flat_map(|row| &row[self.width / 4..self.width * 3 / 4]);
-        let warmth = plot.map(|&[red, _, blue]| i32::from(red) - i32::from(blue));
-        let (blue, amber) =
-            (warmth.clone().filter(|&warmth| warmth < -60), warmth.filter(|&warmth| warmth > 60));
-        blue.count().min(amber.count()) > self.width / 4
-    }
-
-    pub fn save(&self, path: &Path) -> Result<()> {
-        let file = File::create(path).with_context(|| format!("cannot write {}", path.display()))?;
-        let mut encoder = png::Encoder::new(BufWriter::new(file), self.width as u32, self.height as u32);
-        encoder.set_color(png::ColorType::Rgb);
-        encoder.set_compression(png::Compression::High);
-        let mut writer = encoder.write_header()?;
-        writer.write_image_data(self.pixels.as_flattened())?;
-        Ok(writer.finish()?)
     }
 }

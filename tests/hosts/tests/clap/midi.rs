@@ -117,3 +117,16 @@ fn harmony_is_in_the_key_for_every_interval_and_follows_held_keys() {
     let output = render(&following, &vowel(key_hz(57), 1.0), &[(0, NoteOn(83, 1.0))]);
     assert_sounds(&spectrum(&output, 0), key_hz(59));
 }
+
+#[test]
+fn the_wheel_its_range_and_all_notes_off_act_on_their_own_channel() {
+    let octave = [[0xB0, 101, 0], [0xB0, 100, 0], [0xB0, 6, 12]];
+    let elsewhere = [[0xE1, 0, 0], [0xB1, 123, 0]];
+    let start = octave.into_iter().chain([[0x90, 57, 100]]).chain(elsewhere).map(|bytes| (0, Midi(bytes)));
+    let events: Vec<_> = start.chain([(at(1.0), Midi([0xE0, 127, 127]))]).collect();
+    let output = render(&[HARMONY], &vowel(150.0, 2.0), &events);
+    [57, 69]
+        .into_iter()
+        .enumerate()
+        .for_each(|(second, key)| assert_sounds(&spectrum(&output, second), key_hz(key)));
+}

@@ -29,8 +29,10 @@ fn ids_ranges_and_choice_order_are_those_of_the_first_release() {
 }
 
 #[test]
-fn all_can_be_automated_and_bypass_is_marked() {
-    for parameter in plugin(&[]).parameters().unwrap() {
+fn all_can_be_automated_and_bypass_choices_and_modulation_are_marked() {
+    for (parameter, &control) in plugin(&[]).parameters().unwrap().iter().zip(Control::ALL) {
+        assert_eq!(parameter.flags.contains(ParamInfoFlags::IS_ENUM), !control.choices().is_empty());
+        assert_eq!(parameter.flags.contains(ParamInfoFlags::IS_MODULATABLE), control != Control::Mode);
         assert!(parameter.flags.contains(ParamInfoFlags::IS_AUTOMATABLE));
         assert_eq!(parameter.flags.contains(ParamInfoFlags::IS_BYPASS), parameter.name == "Bypass");
     }

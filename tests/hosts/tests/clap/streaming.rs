@@ -189,3 +189,35 @@ fn live_is_at_most_8_ms_late_and_as_reported() {
         plugin.deactivate(stream);
     }
 }
+
+#[test]
+fn after_a_panic_the_input_passes_on_time_until_the_next_activation() {
+    let mut plugin = Plugin::load(&debug_plugin()).unwrap();
+    plugin.set(Control::Transpose, 5.0).unwrap();
+    let (sound, fault) = (vowel(200.0, 1.0), at(0.5));
+    let events =
+        [(fault, Event::Set(Control::Tuning, 400.1)), (fault + 9, Event::Set(Control::Tuning, 440.0))];
+    let output = run(&mut plugin, |stream| stream.play(&sound, &events).unwrap());
+    let latency = plugin.latency_samples().unwrap();
+    assert!(
+        output[fault - 1] != sound[fault - 1 - latency]
+            && output[fault..] == sound[fault - latency..sound.len() - latency]
+    );
+    assert_sounds(
+        &spectrum(&run(&mut plugin, |stream| stream.play(&sound, &[]).unwrap()), 0),
+        200.0 * ratio(5.0),
+    );
+}
+
+#[test]
+fn the_host_may_put_it_to_sleep_once_its_tail_is_over_unless_it_follows_a_keyboard() {
+    run(&mut plugin(SHIFTED), |stream| {
+        let tail = stream.tail_samples().unwrap();
+        stream.play(&[vowel(200.0, 0.2), vec![0.0; tail - 1]].concat(), &[]).unwrap();
+        assert!(tail > 0 && !stream.may_sleep);
+        stream.play(&[0.0; 2 * BLOCK], &[]).unwrap();
+        assert!(stream.may_sleep && stream.tail_samples() == Some(tail));
+        stream.play(&[0.0], &[(0, Event::Set(Control::FollowKeys, 1.0))]).unwrap();
+        assert!(!stream.may_sleep);
+    });
+}

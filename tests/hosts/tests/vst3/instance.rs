@@ -14,14 +14,19 @@ use crate::host::{Host, Lists, Points};
 pub const RATE: f32 = 48_000.0;
 
 pub struct Instance {
+    pub component: ComPtr<IComponent>,
     pub processor: ComPtr<IAudioProcessor>,
     pub controller: ComPtr<IEditController>,
     pub host: ComWrapper<Host>,
 }
 
 impl Instance {
-    /// The CLAP bundle and the VST3 bundle hold the same library.
     pub fn load() -> Self {
+        Self::with_buses([1; 3])
+    }
+
+    /// With these widths of input, sidechain and output. The CLAP bundle and the VST3 bundle hold the same library.
+    pub fn with_buses(widths: [usize; 3]) -> Self {
         unsafe {
             let library = Box::leak(Box::new(libloading::Library::new(plugin_under_test()).unwrap()));
             let entry =
@@ -31,19 +36,25 @@ impl Instance {
             ComPtr::from_raw(entry()).unwrap().createInstance(class, interface, &mut object);
             let component = ComPtr::<IComponent>::from_raw(object.cast()).unwrap();
             let host = ComWrapper::new(Host::default());
-            let instance =
-                Self { processor: component.cast().unwrap(), controller: component.cast().unwrap(), host };
+            let instance = Self {
+                processor: component.cast().unwrap(),
+                controller: component.cast().unwrap(),
+                component,
+                host,
+            };
 
             instance.controller.setComponentHandler(instance.host.as_com_ref().unwrap().as_ptr());
-            let mut mono = [SpeakerArr::kMono; 2];
-            instance.processor.setBusArrangements(mono.as_mut_ptr(), 2, mono.as_mut_ptr(), 1);
+            let mut buses =
+                widths.map(|width| if width == 1 { SpeakerArr::kMono } else { SpeakerArr::kStereo });
+            let buses = buses.as_mut_ptr();
+            assert_eq!(instance.processor.setBusArrangements(buses, 2, buses.add(2), 1), kResultOk);
             let mut setup =
                 ProcessSetup { sampleRate: RATE.into(), maxSamplesPerBlock: RATE as i32, ..zeroed() };
             assert_eq!(
-                [instance.processor.setupProcessing(&mut setup), component.setActive(1)],
+                [instance.processor.setupProcessing(&mut setup), instance.component.setActive(1)],
                 [kResultOk; 2]
             );
-            instance.host.calls.lock().unwrap().clear();
+            assert_eq!(*instance.host.calls.lock().unwrap(), [], "activation must not call the host back");
             instance
         }
     }
@@ -57,23 +68,37 @@ impl Instance {
     }
 
     pub fn play(&self, input: &[f32], automation: Vec<Points>, events: Vec<Event>) -> Vec<f32> {
-        let mut audio = input.to_vec();
-        let mut channel = audio.as_mut_ptr();
-        let __field0 = AudioBusBuffers__type0 { channelBuffers32: &mut channel };
-        let mut buses = [AudioBusBuffers { numChannels: 1, silenceFlags: 0, __field0 }; 2];
-        let [inputs, outputs] = &mut buses;
+        let mut channels = [input.to_vec()];
+        self.process(&mut channels, [1, 0, 1], automation, events);
+        channels.concat()
+    }
+
+    /// `channels` are those of the input and then the sidechain. The first of them become the output.
+    pub fn process(
+        &self,
+        channels: &mut [Vec<f32>],
+        widths: [usize; 3],
+        automation: Vec<Points>,
+        events: Vec<Event>,
+    ) {
+        let mut pointers: Vec<*mut f32> = channels.iter_mut().map(|channel| channel.as_mut_ptr()).collect();
+        let first = pointers.as_mut_ptr();
+        let bus = |start: usize, width: usize| {
+            let __field0 = AudioBusBuffers__type0 { channelBuffers32: first.wrapping_add(start) };
+            AudioBusBuffers { numChannels: width as i32, silenceFlags: 0, __field0 }
+        };
+        let (mut inputs, mut output) = ([bus(0, widths[0]), bus(widths[0], widths[1])], bus(0, widths[2]));
         let lists = ComWrapper::new(Lists(automation.into_iter().map(ComWrapper::new).collect(), events));
         let mut block = ProcessData {
-            numSamples: audio.len() as i32,
-            numInputs: 1,
+            numSamples: channels[0].len() as i32,
+            numInputs: if widths[1] > 0 { 2 } else { 1 },
             numOutputs: 1,
-            inputs,
-            outputs,
+            inputs: inputs.as_mut_ptr(),
+            outputs: &mut output,
             inputParameterChanges: lists.as_com_ref().unwrap().as_ptr(),
             inputEvents: lists.as_com_ref().unwrap().as_ptr(),
             ..unsafe { zeroed() }
         };
         assert_eq!(unsafe { self.processor.process(&mut block) }, kResultOk);
-        audio
     }
 }

@@ -1,23 +1,17 @@
 //! The VST3 interface driven directly, for what the JUCE hosts cannot be made to do.
-#![cfg(target_os = "linux")]
+#![cfg(not(target_os = "macos"))]
 #![allow(unsafe_code, non_snake_case, reason = "VST3 is a C++ interface")]
 #![allow(clippy::undocumented_unsafe_blocks, reason = "each is a call whose arguments outlive it")]
 
+mod editor;
 mod host;
 mod instance;
 
 use std::mem::zeroed;
-use std::sync::atomic::AtomicBool;
-use std::sync::atomic::Ordering::SeqCst;
-use std::thread;
 
-use anyhow::{Result, bail};
-use clack_extensions::gui::GuiSize;
 use timbrel_dsp::Control;
-use timbrel_signals::measure::peak;
+use timbrel_signals::measure::{Spectrum, difference_db, peak};
 use timbrel_signals::{Tract, Voice};
-use timbrel_tests::screen::{GLANCE, MOST_GLANCES, Pane, Screen, Stop, on_virtual_screen};
-use vst3::ComPtr;
 use vst3::Steinberg::Vst::*;
 use vst3::Steinberg::*;
 
@@ -65,115 +59,101 @@ fn a_flood_of_automation_ends_on_its_last_value() {
     assert_eq!(unsafe { plugin.controller.getParamNormalized(id) }, 0.75);
 }
 
-fn wait_for(what: &str, plugin: &Instance, mut is_so: impl FnMut() -> Result<bool>) -> Result<()> {
-    for _ in 0..MOST_GLANCES {
-        plugin.host.idle();
-        if is_so()? {
-            return Ok(());
-        }
-        thread::sleep(GLANCE);
-    }
-    bail!("gave up waiting for {what}")
-}
-
-fn open<'a>(screen: &'a Screen, plugin: &Instance) -> Result<(ComPtr<IPlugView>, Pane<'a>)> {
-    unsafe {
-        let view = ComPtr::from_raw(plugin.controller.createView(ViewType::kEditor)).unwrap();
-        let mut size: ViewRect = zeroed();
-        view.getSize(&mut size);
-        let pane = screen.pane(0, GuiSize { width: size.right as u32, height: size.bottom as u32 })?;
-        view.setFrame(plugin.host.as_com_ref().unwrap().as_ptr());
-        assert_eq!(view.attached(pane.window as _, kPlatformTypeX11EmbedWindowID), kResultOk);
-        wait_for("curves", plugin, || Ok(pane.picture()?.shows_curves()))?;
-        Ok((view, pane))
-    }
-}
-
-/// Hosts take the frame away before or after the view.
-fn close(view: ComPtr<IPlugView>, pane: Pane, frame_first: bool) -> Result<()> {
-    unsafe {
-        if frame_first {
-            view.setFrame(std::ptr::null_mut());
-        }
-        assert_eq!(view.removed(), kResultOk);
-        view.setFrame(std::ptr::null_mut());
-    }
-    pane.close()
-}
-
-fn reopen_and_edit(screen: &Screen, plugin: &Instance) -> Result<()> {
-    for round in 0..6 {
-        let (view, pane) = open(screen, plugin)?;
-        close(view, pane, round % 2 == 0)?;
-    }
-    let (view, pane) = open(screen, plugin)?;
-    drag_transpose(&pane, plugin)?;
-    close(view, pane, true)?;
-    check_gesture(plugin);
-
-    let (view, pane) = open(screen, plugin)?;
-    pane.press(false)?;
-    drag_transpose(&pane, plugin)?;
-    pane.set_shown(false)?;
-    wait_for("the hidden editor to let go", plugin, || Ok(plugin.host.has_seen("end")))?;
-    check_gesture(plugin);
-    pane.press(false)?;
-    pane.set_shown(true)?;
-    wait_for("curves again", plugin, || Ok(pane.picture()?.shows_curves()))?;
-    close(view, pane, false)
-}
-
-/// Leaves the button down.
-fn drag_transpose(pane: &Pane, plugin: &Instance) -> Result<()> {
-    let mut y = pane.size.height as i16 - 120;
-    pane.move_pointer(70, y)?;
-    pane.press(true)?;
-    wait_for("an edit", plugin, || {
-        y -= 1;
-        pane.move_pointer(70, y).map(|()| plugin.host.has_seen("set"))
-    })
-}
-
-fn check_gesture(plugin: &Instance) {
-    let mut calls = std::mem::take(&mut *plugin.host.calls.lock().unwrap());
-    calls.dedup();
-    assert_eq!(calls, ["begin", "set", "end"].map(|call| (call, thread::current().id())));
-}
-
-/// The editor's last values are still on their way to the main thread.
-fn close_in_mid_drag_while_stopped(screen: &Screen, plugin: &Instance) -> Result<()> {
-    let (view, pane) = open(screen, plugin)?;
-    unsafe { plugin.processor.setProcessing(0) };
-    drag_transpose(&pane, plugin)?;
-    for step in 1..20 {
-        pane.move_pointer(70, pane.size.height as i16 - 140 - 5 * step)?;
-        thread::sleep(GLANCE);
-    }
-    close(view, pane, false)?;
-    check_gesture(plugin);
-    Ok(())
+#[test]
+fn a_ramp_of_two_points_in_a_long_block_sounds_as_it_does_in_short_ones() {
+    let input = &voice()[..8 * 2048];
+    let render = |block: usize| {
+        let plugin = Instance::load();
+        let ramp = |control, from: f64, to: f64, start: usize| {
+            let at = |offset: usize| {
+                (offset as i32, from + (to - from) * (start + offset) as f64 / input.len() as f64)
+            };
+            Points(plugin.id(control), vec![at(0), at(block - 1)])
+        };
+        let play = |(index, sound)| {
+            let start = index * block;
+            plugin.play(
+                sound,
+                vec![
+                    ramp(Control::Transpose, 0.5, 0.75, start),
+                    ramp(Control::TransitionWidth, 0.0, 0.5, start),
+                ],
+                vec![],
+            )
+        };
+        input.chunks(block).enumerate().flat_map(play).collect::<Vec<f32>>()
+    };
+    let long = render(2048);
+    assert!(difference_db(&long, &render(32)) < -80.0 && difference_db(&long, input) > -6.0);
 }
 
 #[test]
-fn the_editor_reopens_under_automation_and_edits_on_the_main_thread() -> Result<()> {
-    on_virtual_screen(|screen| {
-        let (plugin, done) = (Instance::load(), AtomicBool::new(false));
-        let formant = plugin.id(Control::Formant);
-        unsafe { plugin.processor.setProcessing(1) };
-        thread::scope(|scope| {
-            scope.spawn(|| {
-                let voice = voice();
-                let blocks = voice[4800..19_200].chunks(240).cycle();
-                for (block, value) in
-                    blocks.zip([0.60, 0.61].into_iter().cycle()).take_while(|_| !done.load(SeqCst))
-                {
-                    plugin.play(block, vec![Points(formant, vec![(0, value)])], vec![]);
-                    thread::sleep(GLANCE / 4);
-                }
-            });
-            let _stop = Stop(&done);
-            reopen_and_edit(screen, &plugin)?;
-            close_in_mid_drag_while_stopped(screen, &plugin)
-        })
-    })
+fn a_value_set_while_processing_is_suspended_is_kept_and_an_echo_of_automation_is_not() {
+    let plugin = Instance::load();
+    let (transpose, formant) = (plugin.id(Control::Transpose), plugin.id(Control::Formant));
+    unsafe { plugin.processor.setProcessing(1) };
+    plugin.play(&[0.0], vec![Points(formant, vec![(0, 0.25)])], vec![]);
+    let kept = [transpose, formant].map(|id| unsafe {
+        plugin.controller.setParamNormalized(id, 0.75);
+        plugin.controller.getParamNormalized(id)
+    });
+    assert_eq!(kept, [0.75, 0.25]);
+}
+
+#[test]
+fn every_mix_of_mono_and_stereo_buses_is_agreed_and_heard() {
+    let (sung, lent) = (voice(), Voice::steady(Tract::E, 110.0).render(0.5, RATE));
+    for widths @ [input, sidechain, output] in
+        [[1, 1, 1], [1, 2, 1], [1, 1, 2], [1, 2, 2], [2, 1, 2], [2, 2, 2]]
+    {
+        let plugin = Instance::with_buses(widths);
+        let agreed = [(0, 0), (0, 1), (1, 0)].map(|(direction, index)| unsafe {
+            let (mut speakers, mut info) = (0, zeroed());
+            plugin.processor.getBusArrangement(direction, index, &mut speakers);
+            plugin.component.getBusInfo(MediaTypes_::kAudio as _, direction, index, &mut info);
+            [speakers.count_ones() as usize, info.channelCount as usize]
+        });
+        assert_eq!(agreed, widths.map(|width| [width; 2]));
+
+        // As in a JUCE host, the outputs share the memory of the inputs, the sidechain's too.
+        let mut channels = [vec![sung.clone(); input], vec![lent.clone(); sidechain]].concat();
+        plugin.process(
+            &mut channels,
+            widths,
+            vec![Points(plugin.id(Control::Morph), vec![(0, 1.0)])],
+            vec![],
+        );
+        for channel in &channels[..output] {
+            let error_db =
+                Spectrum::new(&channel[9600..], RATE).formant_error_db(200.0, Tract::E, 250.0..4000.0);
+            assert!(error_db < 2.0, "{widths:?}: {error_db}");
+        }
+    }
+}
+
+#[test]
+fn only_the_controllers_in_use_are_offered_under_their_first_ids_and_choices_are_lists() {
+    let plugin = Instance::load();
+    let info = |index: i32| unsafe {
+        let mut info: ParameterInfo = zeroed();
+        (plugin.controller.getParameterInfo(index, &mut info) == kResultOk).then_some(info)
+    };
+    let infos: Vec<ParameterInfo> = (0..).map_while(info).collect();
+    assert_eq!(
+        [infos.len(), unsafe { plugin.controller.getParameterCount() } as usize],
+        [Control::ALL.len() + 176; 2]
+    );
+    let is_list =
+        |control: Control| infos[control as usize].flags & ParameterInfo_::ParameterFlags_::kIsList != 0;
+    assert!(is_list(Control::Mode) && is_list(Control::Harmony1) && !is_list(Control::Transpose));
+
+    let mapping = plugin.controller.cast::<IMidiMapping>().unwrap();
+    let id = |channel: i16, number: i16| unsafe {
+        let mut id = 0;
+        (mapping.getMidiControllerAssignment(0, channel, number, &mut id) == kResultOk).then_some(id)
+    };
+    let first = (1 << 31) - 2080;
+    assert_eq!([id(0, 64), id(2, 129), id(0, 1)], [Some(first + 64), Some(first + 2 * 130 + 129), None]);
+    let wheel = infos.iter().find(|info| Some(info.id) == id(2, 129)).unwrap();
+    assert_eq!((16_383.0 * wheel.defaultNormalizedValue).round(), 8192.0);
 }

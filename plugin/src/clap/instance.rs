@@ -1,0 +1,210 @@
+//! nice-plug's CLAP wrapper, with our own flags, tail and way of sending edits put in front of it.
+
+use std::ffi::{c_char, c_void};
+use std::mem::zeroed;
+use std::ptr::null_mut;
+use std::sync::Arc;
+use std::sync::atomic::AtomicPtr;
+use std::sync::atomic::Ordering::Relaxed;
+
+use clap_sys::events::*;
+use clap_sys::ext::params::*;
+use clap_sys::ext::tail::{CLAP_EXT_TAIL, clap_plugin_tail};
+use clap_sys::process::{CLAP_PROCESS_ERROR, clap_process, clap_process_status};
+use nice_plug::wrapper::clap::{Wrapper, clap_host, clap_plugin};
+use timbrel_dsp::Control;
+
+use super::is;
+use crate::link::Link;
+use crate::outbox::Edit;
+use crate::{Timbrel, guard};
+
+static TAIL: clap_plugin_tail = clap_plugin_tail { get: Some(tail) };
+
+/// The host's pointer to `plugin` is one to the whole. The wrapper's functions take it too, since they read
+/// nothing but `plugin_data`, which is still theirs.
+#[repr(C)]
+pub struct Instance {
+    plugin: clap_plugin,
+    params: clap_plugin_params,
+    /// The wrapper's own functions.
+    inner: clap_plugin,
+    inner_params: clap_plugin_params,
+    /// By control: its id, and the value at the top of its range.
+    parameters: Vec<(u32, f64)>,
+    link: Link,
+}
+
+impl Instance {
+    /// # Safety
+    /// `host` is valid until the plugin is destroyed.
+    pub unsafe fn create(host: *const clap_host) -> Option<*const clap_plugin> {
+        let link = Link::claim();
+        // SAFETY: the caller's promise.
+        let wrapper = link.offer(|| unsafe { Wrapper::<Timbrel>::new(host) });
+        let inner = *wrapper.clap_plugin.borrow();
+        // The wrapper's `destroy` takes it back.
+        let _ = Arc::into_raw(wrapper);
+        // SAFETY: the wrapper is alive, has this extension, and fills a structure in which zero is valid.
+        let (inner_params, parameters) = unsafe {
+            let params = *inner.get_extension?(&inner, CLAP_EXT_PARAMS.as_ptr()).cast::<clap_plugin_params>();
+            let parameter = |index: usize| {
+                let mut info: clap_param_info = zeroed();
+                params.get_info?(&inner, index as u32, &mut info).then_some((info.id, info.max_value))
+            };
+            (params, (0..Control::ALL.len()).map(parameter).collect::<Option<_>>()?)
+        };
+        let host = AtomicPtr::new(host.cast_mut());
+        // SAFETY: the editor posts only while the plugin is alive, and the host with it.
+        link.outbox.bell.get_or_init(|| Box::new(move || _ = unsafe { request_flush(host.load(Relaxed)) }));
+        let plugin = clap_plugin {
+            destroy: Some(destroy),
+            process: Some(process),
+            get_extension: Some(extension),
+            ..inner
+        };
+        let params =
+            clap_plugin_params { get_info: Some(parameter_info), flush: Some(flush), ..inner_params };
+        Some(
+            Box::into_raw(Box::new(Self { plugin, params, inner, inner_params, parameters, link }))
+                .cast_const()
+                .cast(),
+        )
+    }
+
+    /// # Safety
+    /// `plugin` is null, or came from [`Self::create`] and has not been destroyed.
+    unsafe fn of<'a>(plugin: *const clap_plugin) -> Option<&'a Self> {
+        // SAFETY: the caller's promise.
+        unsafe { plugin.cast::<Self>().as_ref() }
+    }
+
+    /// # Safety
+    /// `out` is null or valid.
+    unsafe fn send_edits(&self, out: *const clap_output_events) {
+        // SAFETY: the caller's promise.
+        let Some(push) = unsafe { out.as_ref() }.and_then(|out| out.try_push) else { return };
+        let header = |type_: u16, size: usize| clap_event_header {
+            size: size as u32,
+            time: 0,
+            space_id: CLAP_CORE_EVENT_SPACE_ID,
+            type_,
+            flags: CLAP_EVENT_IS_LIVE,
+        };
+        self.link.outbox.collect(|control, edit| {
+            let (param_id, top) = self.parameters[control as usize];
+            let gesture = |type_| clap_event_param_gesture {
+                header: header(type_, size_of::<clap_event_param_gesture>()),
+                param_id,
+            };
+            let value = |fraction: f32| clap_event_param_value {
+                header: header(CLAP_EVENT_PARAM_VALUE, size_of::<clap_event_param_value>()),
+                param_id,
+                cookie: null_mut(),
+                note_id: -1,
+                port_index: -1,
+                channel: -1,
+                key: -1,
+                value: if control.choices().is_empty() {
+                    fraction.into()
+                } else {
+                    (f64::from(fraction) * top).round()
+                },
+            };
+            // SAFETY: each event starts with its header, and lasts until the host has copied it.
+            unsafe {
+                match edit {
+                    Edit::Begin => {
+                        push(out, std::ptr::from_ref(&gesture(CLAP_EVENT_PARAM_GESTURE_BEGIN)).cast())
+                    }
+                    Edit::Set(fraction) => push(out, std::ptr::from_ref(&value(fraction)).cast()),
+                    Edit::End => push(out, std::ptr::from_ref(&gesture(CLAP_EVENT_PARAM_GESTURE_END)).cast()),
+                }
+            };
+        });
+    }
+}
+
+/// # Safety
+/// `host` is valid.
+unsafe fn request_flush(host: *const clap_host) -> Option<()> {
+    // SAFETY: the caller's promise. CLAP allows both calls on any thread but the audio thread.
+    unsafe {
+        let params =
+            (*host).get_extension?(host, CLAP_EXT_PARAMS.as_ptr()).cast::<clap_host_params>().as_ref()?;
+        params.request_flush?(host);
+    }
+    Some(())
+}
+
+unsafe extern "C" fn destroy(plugin: *const clap_plugin) {
+    // SAFETY: the host gives back the box that `create` made, and never uses it again.
+    guard::contain(|| unsafe {
+        Instance::of(plugin)?.inner.destroy?(plugin);
+        drop(Box::from_raw(plugin.cast::<Instance>().cast_mut()));
+        Some(())
+    });
+}
+
+unsafe extern "C" fn process(plugin: *const clap_plugin, block: *const clap_process) -> clap_process_status {
+    // SAFETY: the host's promises for this call hold for the same call on the wrapper.
+    let process = || unsafe {
+        let instance = Instance::of(plugin)?;
+        instance.send_edits(block.as_ref()?.out_events);
+        Some(instance.inner.process?(plugin, block))
+    };
+    process().unwrap_or(CLAP_PROCESS_ERROR)
+}
+
+unsafe extern "C" fn flush(
+    plugin: *const clap_plugin,
+    input: *const clap_input_events,
+    out: *const clap_output_events,
+) {
+    // SAFETY: the host's promises for this call hold for the same call on the wrapper.
+    unsafe {
+        if let Some(instance) = Instance::of(plugin) {
+            instance.send_edits(out);
+            instance.inner_params.flush.into_iter().for_each(|flush| flush(plugin, input, out));
+        }
+    }
+}
+
+unsafe extern "C" fn extension(plugin: *const clap_plugin, id: *const c_char) -> *const c_void {
+    // SAFETY: the host's promises for this call hold for the same call on the wrapper.
+    let find = || unsafe {
+        let instance = Instance::of(plugin)?;
+        Some(match id {
+            _ if is(id, CLAP_EXT_PARAMS) => (&raw const instance.params).cast(),
+            _ if is(id, CLAP_EXT_TAIL) => (&raw const TAIL).cast(),
+            _ => instance.inner.get_extension?(plugin, id),
+        })
+    };
+    find().unwrap_or(std::ptr::null())
+}
+
+unsafe extern "C" fn parameter_info(
+    plugin: *const clap_plugin,
+    index: u32,
+    info: *mut clap_param_info,
+) -> bool {
+    // SAFETY: the host's promises for this call hold for the same call on the wrapper, which fills `info`.
+    let fill = || unsafe {
+        let control = *Control::ALL.get(index as usize)?;
+        Instance::of(plugin)?.inner_params.get_info?(plugin, index, info).then_some(())?;
+        if !control.choices().is_empty() {
+            (*info).flags |= CLAP_PARAM_IS_ENUM;
+        }
+        // Each change of Mode has the host restart the plugin, for its latency.
+        if control == Control::Mode {
+            (*info).flags &= !CLAP_PARAM_IS_MODULATABLE;
+        }
+        Some(())
+    };
+    fill().is_some()
+}
+
+unsafe extern "C" fn tail(plugin: *const clap_plugin) -> u32 {
+    // SAFETY: the host passes the plugin that it was given.
+    unsafe { Instance::of(plugin) }.map_or(0, |instance| instance.link.tail.load(Relaxed))
+}

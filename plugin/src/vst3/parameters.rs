@@ -1,0 +1,85 @@
+//! What each parameter id stands for. VST3 sends MIDI controllers as parameters, and of nice-plug's 2,080
+//! only those that the engine follows are offered, under the same ids.
+
+use std::collections::HashMap;
+use std::mem::zeroed;
+
+use nice_plug::wrapper::vst3::Wrapper;
+use nice_plug::wrapper::vst3::vst3::Steinberg::Vst::*;
+use timbrel_dsp::{Control, NoteEvent};
+
+use crate::Timbrel;
+use crate::midi::{BEND_CENTRE, CHANNELS};
+
+pub const PITCH_WHEEL: u8 = ControllerNumbers_::kPitchBend as u8;
+/// The controllers that choose a parameter. At rest they choose none.
+const SELECTORS: std::ops::RangeInclusive<u8> = 98..=101;
+
+#[derive(Clone, Copy)]
+pub enum Target {
+    Control(Control),
+    /// `rank` orders those that change on one sample.
+    Controller {
+        channel: u8,
+        number: u8,
+        rank: usize,
+    },
+}
+
+pub struct Parameters {
+    /// In the host's order.
+    pub infos: Vec<ParameterInfo>,
+    /// By id, with the index in `infos`.
+    targets: HashMap<ParamID, (Target, usize)>,
+}
+
+impl Parameters {
+    pub fn new(wrapper: &Wrapper<Timbrel>) -> Self {
+        let controls = Control::ALL.iter().map(|&control| Target::Control(control));
+        let controllers = (0..CHANNELS).flat_map(|channel| {
+            let numbers = NoteEvent::CONTROLLERS.iter().chain(&[PITCH_WHEEL]).enumerate();
+            numbers.map(move |(rank, &number)| Target::Controller { channel, number, rank })
+        });
+        let (mut infos, mut targets) = (Vec::new(), HashMap::new());
+        for target in controls.chain(controllers) {
+            let info = describe(wrapper, target);
+            targets.insert(info.id, (target, infos.len()));
+            infos.push(info);
+        }
+        Self { infos, targets }
+    }
+
+    pub fn target(&self, id: ParamID) -> Option<Target> {
+        Some(self.targets.get(&id)?.0)
+    }
+
+    /// The value of a controller at rest, or `None` if `id` is no controller's.
+    pub fn resting_value(&self, id: ParamID) -> Option<ParamValue> {
+        let &(Target::Controller { .. }, index) = self.targets.get(&id)? else { return None };
+        Some(self.infos[index].defaultNormalizedValue)
+    }
+}
+
+fn describe(wrapper: &Wrapper<Timbrel>, target: Target) -> ParameterInfo {
+    let index = match target {
+        Target::Control(control) => control as usize,
+        Target::Controller { channel, number, .. } => {
+            Control::ALL.len() + usize::from(channel) * usize::from(PITCH_WHEEL + 1) + usize::from(number)
+        }
+    };
+    // SAFETY: zero is valid in every field of the answer, and the only pointer is to it.
+    let mut info = unsafe {
+        let mut info: ParameterInfo = zeroed();
+        wrapper.getParameterInfo(index as i32, &mut info);
+        info
+    };
+    match target {
+        Target::Control(control) if !control.choices().is_empty() && control != Control::Bypass => {
+            info.flags |= ParameterInfo_::ParameterFlags_::kIsList
+        }
+        Target::Controller { number: PITCH_WHEEL, .. } => info.defaultNormalizedValue = BEND_CENTRE.into(),
+        Target::Controller { number, .. } if SELECTORS.contains(&number) => info.defaultNormalizedValue = 1.0,
+        _ => {}
+    }
+    info
+}
