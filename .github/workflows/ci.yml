@@ -43,3 +43,19 @@ jobs:
             target/package/*.tar.gz
             target/package/*.zip
           if-no-files-found: error
+
+  cross:
+    runs-on: ubuntu-24.04
+    timeout-minutes: 120
+    steps:
+      - uses: actions/checkout@v4
+      - uses: dtolnay/rust-toolchain@master
+        with:
+          toolchain: "1.95"
+      - uses: Swatinem/rust-cache@v2
+      - run: cargo xtask cross
+      - uses: actions/upload-artifact@v4
+        with:
+          name: editor-under-wine
+          path: target/cross/editor-at-*.png
+          if-no-files-found: error

@@ -13,19 +13,20 @@ const EXAMPLES: &str = "\
 Examples:
   timbrel voice.wav fifth.wav --transpose +7
   timbrel voice.wav deep.flac --transpose -5 --formant -2.5 --mix 50%
-  timbrel song.mp3 lower.wav --mode music --transpose -2 --preserve 0
+  timbrel song.mp3 lower.mp3 --mode music --transpose -2 --preserve 0 --no-clip
   timbrel voice.wav tuned.wav --correct 100 --key Bb --scale major
   timbrel voice.wav duet.wav --harmony-1 third-above --key G --scale major
   timbrel voice.wav choir.wav --midi-file chords.mid
-  timbrel takes/*.wav --out-dir shifted --transpose 12
+  timbrel voice.wav siren.wav --automation sweep.csv
+  timbrel samples --out-dir shifted --transpose 2 --loop
   sox voice.au -t wav - | timbrel - - --transpose 3 | play -
   timbrel key voice.wav
   timbrel analyze voice.wav --plot envelope.png --at 1.5";
 
 /// Shifts the pitch of audio files and keeps their formants.
 ///
-/// Reads WAV, AIFF, FLAC, MP3, Ogg Vorbis, M4A and CAF, at 8 to 384 kHz with 1 to 8 channels. Writes WAV
-/// or FLAC with the input's length, rate, channels and sample format.
+/// Reads WAV, AIFF, FLAC, MP3, Ogg Vorbis, Opus, M4A, CAF, WebM and Matroska, at 8 to 384 kHz with 1 to 8
+/// channels. Writes WAV, FLAC or MP3 with the input's length, rate, channels, sample format and tags.
 #[derive(Parser)]
 #[command(
     name = "timbrel",
@@ -63,10 +64,10 @@ pub enum Command {
 
 #[derive(Args)]
 pub struct ShiftArgs {
-    /// The input and the output, or inputs only with --out-dir; `-` is a pipe
+    /// The input and the output, or with --out-dir any files and folders; `-` is a pipe
     #[arg(required = true, value_name = "FILE", value_hint = ValueHint::FilePath)]
     pub files: Vec<PathBuf>,
-    /// Writes each input into this folder under its own name
+    /// Writes each input into this folder under its own name, and mirrors folders
     #[arg(long, value_name = "FOLDER", value_hint = ValueHint::DirPath)]
     pub out_dir: Option<PathBuf>,
     /// Starts from a preset; flags override it
@@ -78,12 +79,24 @@ pub struct ShiftArgs {
     /// Notes to play; means --midi harmony unless that or --follow-keys says otherwise
     #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath)]
     pub midi_file: Option<PathBuf>,
+    /// Moves controls over time: a table with a column of seconds and one for each control
+    #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath)]
+    pub automation: Option<PathBuf>,
+    /// Treats the input as a cycle, so that the output repeats without a click
+    #[arg(long = "loop")]
+    pub looped: bool,
+    /// Lowers the level by just enough to keep the peak under full scale
+    #[arg(long)]
+    pub no_clip: bool,
     /// The output's file type [default: by its name; with --out-dir, FLAC for FLAC; else WAV]
     #[arg(long, ignore_case = true)]
     pub format: Option<Container>,
     /// The output's samples [default: as the input's]
     #[arg(long, ignore_case = true, value_name = "FORMAT")]
     pub sample_format: Option<SampleFormat>,
+    /// MP3's constant bitrate, such as 192 or 320k [default: variable, at the best quality]
+    #[arg(long, value_name = "KBPS", value_parser = kilobits)]
+    pub bitrate: Option<u16>,
     /// Overwrites outputs that exist
     #[arg(short, long)]
     pub force: bool,
@@ -144,7 +157,19 @@ pub struct AnalyzeArgs {
     pub force: bool,
 }
 
-fn seconds(text: &str) -> Result<f64, &'static str> {
+fn kilobits(text: &str) -> Result<u16, &'static str> {
+    let text = text.trim().to_lowercase();
+    let number =
+        ["kbit/s", "kb/s", "kbps", "k"].iter().find_map(|unit| text.strip_suffix(unit)).unwrap_or(&text);
+    number
+        .trim()
+        .parse()
+        .ok()
+        .filter(|kbps| (8..=320).contains(kbps))
+        .ok_or("it takes kilobits a second, from 8 to 320")
+}
+
+pub fn seconds(text: &str) -> Result<f64, &'static str> {
     let number = text.trim().trim_end_matches(['s', 'S']).trim().replace(',', ".").parse().ok();
     number
         .filter(|seconds: &f64| seconds.is_finite() && *seconds >= 0.0)

@@ -18,6 +18,23 @@ pub trait Source {
     fn read(&mut self, frames: usize, block: &mut Block) -> Result<()>;
 }
 
+/// Reads `source` to its end, and returns the number of frames.
+pub fn each_block(
+    source: &mut dyn Source,
+    channels: usize,
+    mut take: impl FnMut(&Block) -> Result<()>,
+) -> Result<u64> {
+    let (mut block, mut frames) = (vec![Vec::new(); channels], 0);
+    loop {
+        source.read(BLOCK_FRAMES, &mut block)?;
+        if block[0].is_empty() {
+            return Ok(frames);
+        }
+        take(&block)?;
+        frames += block[0].len() as u64;
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
 pub enum SampleFormat {
     Pcm8,
@@ -60,6 +77,7 @@ impl SampleFormat {
 pub enum Container {
     Wav,
     Flac,
+    Mp3,
 }
 
 impl Container {
@@ -67,6 +85,7 @@ impl Container {
         match self {
             Self::Wav => "wav",
             Self::Flac => "flac",
+            Self::Mp3 => "mp3",
         }
     }
 }
@@ -97,17 +116,20 @@ pub struct Spec {
     pub length: Length,
     /// Which speakers the channels are for, as WAV has it; 0 if the file does not say.
     pub speakers: u32,
-    /// WAV chunks that stay true of the shifted sound, such as its timecode and markers, ready to write.
-    pub chunks: Vec<u8>,
 }
 
 impl Spec {
     pub fn new(rate_hz: u32, channels: usize, format: SampleFormat, length: Length) -> Self {
-        Self { rate_hz, channels, format, length, speakers: 0, chunks: Vec::new() }
+        Self { rate_hz, channels, format, length, speakers: 0 }
     }
 
     pub fn frame_bytes(&self) -> usize {
         self.channels * self.format.bytes()
+    }
+
+    /// Whether the speakers are other than those that one or two channels are taken to be for.
+    pub fn names_speakers(&self) -> bool {
+        !matches!((self.channels, self.speakers), (_, 0) | (1, 1 | 4) | (2, 3))
     }
 
     pub fn empty_block(&self) -> Block {

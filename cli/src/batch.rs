@@ -1,64 +1,48 @@
-//! The main command: works out which files go where, and shifts them in parallel.
+//! The main command: shifts files, in parallel.
 
-use std::collections::HashMap;
-use std::io::IsTerminal;
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use anyhow::{Context, Result, bail, ensure};
-use clap::ValueEnum;
+use anyhow::{Context, Result, ensure};
 use indicatif::{MultiProgress, ProgressBar, ProgressDrawTarget, ProgressStyle};
-use timbrel_dsp::{Interval, MidiMode, Settings};
 
 use crate::args::ShiftArgs;
-use crate::audio::{Container, Spec};
-use crate::midi::{self, Performance};
-use crate::read::{self, Reader};
+use crate::audio::{Block, Source};
+use crate::cycle::{Cycle, Rounds};
+use crate::jobs::{self, Job};
+use crate::read::Reader;
+use crate::score::Score;
 use crate::shifted::Shifted;
-use crate::write::{self, Destination};
-use crate::{is_pipe, report};
+use crate::spool::Spool;
+use crate::write::{Destination, Encoding, Inputs};
+use crate::{headroom, is_pipe, report};
 
-/// Extensions that promise a format that is not written.
-const OTHER_EXTENSIONS: &str =
-    "aac ac3 aif aifc aiff amr ape au caf m4a m4b mka mkv mov mp2 mp3 mp4 oga ogg opus snd w64 webm wma wv";
-
-struct Job {
-    input: PathBuf,
-    output: PathBuf,
-    container: Container,
-}
+/// A sidechain that ends sooner than this before the input was not just trimmed differently.
+const SHORT_SIDECHAIN_S: f64 = 0.1;
 
 struct Batch<'a> {
     args: &'a ShiftArgs,
-    settings: Settings,
-    performance: Performance,
-    /// Every file that is read, so that none is overwritten.
-    sources: Vec<&'a Path>,
+    score: Score,
+    inputs: Inputs,
     bars: MultiProgress,
 }
 
 pub fn run(args: &ShiftArgs) -> Result<()> {
-    let jobs = plan(args)?;
-    let settings = settings(args)?;
-    let performance = args.midi_file.as_deref().map(midi::load).transpose()?.unwrap_or_default();
-    let others = args
-        .sidechain
-        .iter()
-        .chain(&args.midi_file)
-        .map(PathBuf::as_path)
-        .chain(args.preset.as_deref().map(Path::new));
+    let jobs = jobs::plan(args)?;
+    let score = Score::load(args)?;
+    let others =
+        [&args.sidechain, &args.midi_file, &args.automation].into_iter().flatten().map(PathBuf::as_path);
+    let others = others.chain(args.preset.as_deref().map(Path::new));
     let sources: Vec<&Path> = jobs.iter().map(|job| job.input.as_path()).chain(others).collect();
-    ensure!(sources.iter().filter(|path| is_pipe(path)).count() <= 1, "standard input can be read only once");
-    ensure!(
-        jobs.len() == 1 || !sources.iter().any(|path| is_pipe(path)),
-        "standard input cannot serve several files"
-    );
+    let pipes = sources.iter().filter(|path| is_pipe(path)).count();
+    ensure!(pipes <= 1, "standard input can be read only once");
+    ensure!(jobs.len() == 1 || pipes == 0, "standard input cannot serve several files");
     if let Some(folder) = &args.out_dir {
-        std::fs::create_dir_all(folder)
-            .with_context(|| format!("cannot create the folder {}", folder.display()))?;
+        create_folder(folder)?;
     }
     let target = if args.quiet { ProgressDrawTarget::hidden() } else { ProgressDrawTarget::stderr() };
-    let batch = Batch { args, settings, performance, sources, bars: MultiProgress::with_draw_target(target) };
+    let batch =
+        Batch { args, score, inputs: Inputs::new(sources), bars: MultiProgress::with_draw_target(target) };
     if let [job] = &jobs[..] {
         return batch.shift(job);
     }
@@ -82,133 +66,111 @@ pub fn run(args: &ShiftArgs) -> Result<()> {
     Ok(())
 }
 
-/// The preset, then the flags, checked against the files that they need.
-fn settings(args: &ShiftArgs) -> Result<Settings> {
-    let preset = args.preset.as_deref().map(timbrel_presets::resolve).transpose()?;
-    let mut base = preset.map_or_else(Settings::default, |preset| preset.settings);
-    if args.midi_file.is_some() && base.midi == MidiMode::Off && !args.controls.over(base).follow_keys {
-        base.midi = MidiMode::Harmony;
-    }
-    let settings = args.controls.over(base);
-    ensure!(
-        settings.midi != MidiMode::Harmony || args.midi_file.is_some(),
-        "MIDI Harmony is silent without notes; give them with --midi-file"
-    );
-    let scale_chosen = (settings.key, settings.scale, settings.notes) != (base.key, base.scale, base.notes);
-    let harmonised = settings.harmony != [Interval::Off; 3];
-    let scale_used = settings.correct_percent > 0.0 || harmonised;
-    let in_scale =
-        |note: usize| settings.scale.semitones().contains(&((note + 12 - settings.key as usize) as i32 % 12));
-    for (unused, warning) in [
-        (
-            scale_chosen && !scale_used,
-            "--key, --scale and --notes have no effect while --correct is 0 and there is no harmony",
-        ),
-        (
-            scale_used && !(0..12).any(|note| settings.notes[note] && in_scale(note)),
-            "no note of the scale is switched on, so nothing is corrected",
-        ),
-        (
-            harmonised && settings.midi == MidiMode::Harmony,
-            "MIDI Harmony takes the place of Harmony 1, 2 and 3",
-        ),
-        (settings.follow_keys && args.midi_file.is_none(), "Follow Keys has no effect without --midi-file"),
-        (settings.morph_percent > 0.0 && args.sidechain.is_none(), "Morph has no effect without --sidechain"),
-        (
-            settings.morph_percent == 0.0 && args.sidechain.is_some(),
-            "--sidechain has no effect while --morph is 0",
-        ),
-        (
-            settings.midi == MidiMode::Transpose && args.midi_file.is_none(),
-            "MIDI Transpose has no effect without --midi-file",
-        ),
-        (
-            settings.midi == MidiMode::Off && !settings.follow_keys && args.midi_file.is_some(),
-            "--midi-file has no effect while --midi is off",
-        ),
-    ] {
-        if unused {
-            report::warning(warning);
-        }
-    }
-    Ok(settings)
-}
-
-fn plan(args: &ShiftArgs) -> Result<Vec<Job>> {
-    let Some(folder) = &args.out_dir else {
-        let [input, output] = &args.files[..] else {
-            bail!("give an input and an output file, or any number of inputs with --out-dir");
-        };
-        let on_screen = is_pipe(output) && std::io::stdout().is_terminal();
-        ensure!(!on_screen, "standard output is a terminal; redirect it, or name a file");
-        return Ok(vec![Job {
-            input: input.clone(),
-            output: output.clone(),
-            container: container_for(output, args.format)?,
-        }]);
-    };
-    let mut claimed: HashMap<String, &Path> = HashMap::new();
-    let mut jobs = Vec::new();
-    for input in &args.files {
-        let name = input.file_name().filter(|_| !is_pipe(input));
-        let name =
-            name.with_context(|| format!("\"{}\" has no file name for --out-dir to reuse", input.display()))?;
-        let container = args.format.unwrap_or_else(|| read::natural_container(input));
-        let output = folder.join(name).with_extension(container.extension());
-        // Names that differ only in case are one file on Windows and macOS.
-        if let Some(other) = claimed.insert(output.to_string_lossy().to_lowercase(), input) {
-            bail!(
-                "{} and {} would both be written to {}",
-                other.display(),
-                input.display(),
-                output.display()
-            );
-        }
-        jobs.push(Job { input: input.clone(), output, container });
-    }
-    Ok(jobs)
-}
-
-fn container_for(output: &Path, asked: Option<Container>) -> Result<Container> {
-    let extension = extension(output).unwrap_or_default();
-    let (name, named) = (output.display(), Container::from_str(&extension, true).ok());
-    ensure!(
-        !OTHER_EXTENSIONS.split(' ').any(|other| other == extension),
-        "cannot write {name}: the output is WAV or FLAC, not .{extension}"
-    );
-    ensure!(
-        asked.zip(named).is_none_or(|(asked, named)| asked == named),
-        "--format disagrees with the name {name}"
-    );
-    Ok(asked.or(named).unwrap_or(Container::Wav))
+fn create_folder(folder: &Path) -> Result<()> {
+    std::fs::create_dir_all(folder).with_context(|| format!("cannot create the folder {}", folder.display()))
 }
 
 impl Batch<'_> {
     fn shift(&self, job: &Job) -> Result<()> {
-        let input = Reader::open(&job.input)?;
-        let sidechain = self.args.sidechain.as_deref().map(Reader::open).transpose()?;
-        let format =
-            write::nearest_format(job.container, self.args.sample_format.unwrap_or(input.spec.format));
-        ensure!(
-            self.args.sample_format.is_none_or(|asked| asked == format),
-            "FLAC holds only pcm8, pcm16, pcm24 and pcm32 samples"
-        );
-        let spec = Spec { format, ..input.spec.clone() };
+        let mut input = Reader::open(&job.input)?;
+        let mut sidechain = self.args.sidechain.as_deref().map(Reader::open).transpose()?;
+        if let Some(Reader { name, spec, .. }) = &sidechain {
+            let (own, other) = (input.spec.rate_hz, spec.rate_hz);
+            ensure!(
+                own == other,
+                "the sidechain {name} is at {other} Hz and {} at {own} Hz; resample one to match",
+                input.name
+            );
+        }
+        let encoding = Encoding::new(job.container, &input.spec, self.args.sample_format, self.args.bitrate)?;
         let name = if is_pipe(&job.output) {
             "standard output".to_owned()
         } else {
             job.output.display().to_string()
         };
-        let destination = Destination::create(&job.output, self.args.force, &self.sources)
+        job.output.parent().filter(|_| self.args.out_dir.is_some()).map(create_folder).transpose()?;
+        let destination = Destination::create(&job.output, self.args.force, &self.inputs)
             .with_context(|| format!("cannot write {name}"))?;
+        let mut metadata = std::mem::take(&mut input.metadata);
+        let stale =
+            metadata.follow_shift(self.score.steady_shift_st()).map(|warning| format!("{name}: {warning}"));
 
         let bar = self.bars.add(progress_bar(&input)?);
-        let mut shifted = Shifted::new(input, sidechain, &self.performance, &self.settings, &bar)?;
-        let clipping = write::write(&mut shifted, &spec, job.container, destination, &name);
+        let outcome = self.render(&mut input, sidechain.as_mut(), &bar, |sound| {
+            if !self.args.no_clip {
+                return encoding.write(sound, &metadata, destination, &name);
+            }
+            let mut spool = Spool::record(sound, encoding.spec.channels)?;
+            let lowered =
+                headroom::make_room(&mut spool, &encoding).with_context(|| format!("cannot write {name}"))?;
+            let warnings = encoding.write(&mut spool, &metadata, destination, &name)?;
+            lowered
+                .into_iter()
+                .for_each(|note| self.bars.suspend(|| report::note(&format!("{name}: {note}"))));
+            Ok(warnings)
+        });
         bar.finish_and_clear();
-        for warning in shifted.warnings().into_iter().chain(clipping?) {
-            self.bars.suspend(|| report::warning(&warning));
+        self.bars.remove(&bar);
+        let written = outcome?;
+        let read = [Some(input), sidechain].into_iter().flatten().flat_map(|reader| reader.warnings());
+        read.chain(written).chain(stale).for_each(|warning| self.bars.suspend(|| report::warning(&warning)));
+        Ok(())
+    }
+
+    /// Gives `write` the shifted sound. Returns its warnings, and those about what ends too soon.
+    fn render(
+        &self,
+        input: &mut Reader,
+        mut sidechain: Option<&mut Reader>,
+        bar: &ProgressBar,
+        write: impl FnOnce(&mut dyn Source) -> Result<Vec<String>>,
+    ) -> Result<Vec<String>> {
+        let (spec, side_channels) =
+            (input.spec.clone(), sidechain.as_ref().map_or(0, |reader| reader.spec.channels));
+        let mut warnings = if self.args.looped {
+            let mut round = Spool::record(input, spec.channels)?;
+            let rounds = Rounds::new(round.frames, spec.rate_hz);
+            let fitted = sidechain.as_mut().map(|source| Fitted { source, left: rounds.frames });
+            let mut side = fitted.map(|mut fitted| Spool::record(&mut fitted, side_channels)).transpose()?;
+            side.iter_mut().chain([&mut round]).for_each(|spool| spool.replay(u64::MAX));
+            bar.set_length(rounds.total());
+            let side = side.as_mut().map(|spool| (spool as &mut dyn Source, side_channels));
+            let mut shifted = Shifted::new(&mut round, side, &spec, (&self.score, Some(rounds.frames)), bar)?;
+            write(&mut Cycle::new(&mut shifted, rounds, spec.channels)?)?
+        } else {
+            let side = sidechain.as_mut().map(|reader| (&mut **reader as &mut dyn Source, side_channels));
+            write(&mut Shifted::new(input, side, &spec, (&self.score, None), bar)?)?
+        };
+        let frames = input.frames_read;
+        let seconds = |frames: u64| frames as f64 / f64::from(spec.rate_hz);
+        if let Some(time_s) = self.score.first_note_s().filter(|&time_s| time_s >= seconds(frames)) {
+            warnings.push(format!("{}: it ends before the first MIDI note, at {time_s:.1} s", input.name));
         }
+        if let Some(short) =
+            sidechain.filter(|reader| seconds(reader.frames_read) + SHORT_SIDECHAIN_S < seconds(frames))
+        {
+            let end_s = seconds(short.frames_read);
+            warnings.push(format!(
+                "{}: the sidechain ends at {end_s:.1} s, after which Morph has no effect",
+                short.name
+            ));
+        }
+        Ok(warnings)
+    }
+}
+
+/// A sound cut, or filled with silence, to a length.
+struct Fitted<'a> {
+    source: &'a mut Reader,
+    left: u64,
+}
+
+impl Source for Fitted<'_> {
+    fn read(&mut self, frames: usize, block: &mut Block) -> Result<()> {
+        let frames = self.left.min(frames as u64) as usize;
+        self.source.read(frames, block)?;
+        block.iter_mut().for_each(|channel| channel.resize(frames, 0.0));
+        self.left -= frames as u64;
         Ok(())
     }
 }
@@ -219,9 +181,4 @@ fn progress_bar(input: &Reader) -> Result<ProgressBar> {
         None => (ProgressBar::no_length(), "{msg} {spinner} {human_pos} frames"),
     };
     Ok(bar.with_style(ProgressStyle::with_template(template)?).with_message(input.name.clone()))
-}
-
-/// In lower case, since people and cameras write them in either.
-pub fn extension(path: &Path) -> Option<String> {
-    path.extension().map(|extension| extension.to_string_lossy().to_lowercase())
 }

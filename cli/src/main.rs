@@ -3,14 +3,22 @@
 mod analyze;
 mod args;
 mod audio;
+mod automation;
 mod batch;
+mod cycle;
 mod flags;
 mod g711;
+mod headroom;
+mod jobs;
 mod key;
+mod metadata;
 mod midi;
 mod read;
 mod report;
+mod score;
+mod seam;
 mod shifted;
+mod spool;
 mod write;
 
 use std::io::{self, Write};
@@ -24,7 +32,8 @@ use timbrel_presets::UserFolder;
 use args::{Cli, Command};
 
 fn main() -> ExitCode {
-    match run(Cli::parse_from(flags::join_switch_values(std::env::args_os()))) {
+    // Windows leaves wildcards to the program.
+    match run(Cli::parse_from(flags::join_switch_values(wild::args_os()))) {
         Ok(()) => ExitCode::SUCCESS,
         Err(error) => {
             // A reader that has had enough, such as `head`, needs no message.

@@ -1,128 +1,161 @@
 //! Reads a standard MIDI file as keyboard events in time.
 
-use std::collections::BTreeSet;
+use std::collections::BTreeMap;
 use std::fs::File;
 use std::io::Read;
 use std::path::Path;
 
 use anyhow::{Context, Result, ensure};
-use midly::{Format, MetaMessage, MidiMessage, Smf, Timing, TrackEventKind};
+use midly::{EventIter, Format, MetaMessage, MidiMessage, Timing, TrackEventKind};
 use timbrel_dsp::NoteEvent;
 
 use crate::report;
 
 /// Hours of dense playing; parsed, it stays inside the memory that is promised.
 const MAX_BYTES: u64 = 1 << 20;
-/// General MIDI's range for the pitch wheel.
-const BEND_RANGE_ST: f32 = 2.0;
 /// General MIDI's channel 10, whose notes are drums and not pitches.
 const DRUM_CHANNEL: u8 = 9;
 /// 120 beats a minute, until the file says otherwise.
 const DEFAULT_BEAT_US: f64 = 500_000.0;
-const SUSTAIN_PEDAL: u8 = 64;
 const ALL_SOUND_OFF: u8 = 120;
-const RESET_CONTROLLERS: u8 = 121;
 const ALL_NOTES_OFF: u8 = 123;
 
-/// Seconds from the start, and what happens then. In order of time.
-pub type Performance = Vec<(f64, NoteEvent)>;
+/// Seconds from the start, a MIDI channel, and what happens on it then. In order of time.
+pub type Performance = Vec<(f64, u8, NoteEvent)>;
+
+/// An event with its tick and its track.
+type Timed<'a> = (u64, usize, TrackEventKind<'a>);
 
 pub fn load(path: &Path) -> Result<Performance> {
     let read = || {
         let mut bytes = Vec::new();
         File::open(path)?.take(MAX_BYTES + 1).read_to_end(&mut bytes)?;
         ensure!(bytes.len() as u64 <= MAX_BYTES, "it is over the limit of 1 MB");
-        let file = Smf::parse(&bytes)?;
-        let ending = file.tracks.last().and_then(|track| track.last()).map(|event| event.kind);
-        if ending != Some(TrackEventKind::Meta(MetaMessage::EndOfTrack)) {
+        let (header, tracks) = midly::parse(&bytes)?;
+        let (mut events, mut whole_tracks) = (Vec::new(), 0);
+        for (index, track) in tracks.map_while(Result::ok).enumerate() {
+            ensure!(
+                header.format != Format::Sequential || index == 0,
+                "format 2 (separate sequences) is not supported"
+            );
+            whole_tracks += usize::from(read_track(track, index, &mut events));
+        }
+        events.sort_by_key(|&(tick, ..)| tick);
+        let performance = perform(&events, header.timing)?;
+        let declared = declared_tracks(&bytes)
+            .unwrap_or(0)
+            .max(events.iter().map(|&(_, track, _)| track + 1).max().unwrap_or(0));
+        if whole_tracks < declared {
             report::warning(&format!(
-                "{}: it is truncated; the notes that are there will be played",
+                "{}: it is truncated or damaged, with {whole_tracks} of its {declared} tracks whole; the notes that are there will be played",
                 path.display()
             ));
         }
-        perform(&file)
+        Ok(performance)
     };
     read().with_context(|| format!("cannot read the MIDI file {}", path.display()))
 }
 
-fn perform(file: &Smf) -> Result<Performance> {
-    ensure!(
-        file.header.format != Format::Sequential || file.tracks.len() == 1,
-        "format 2 (separate sequences) is not supported"
-    );
-    let mut merged = Vec::new();
-    for (index, track) in file.tracks.iter().enumerate() {
-        let mut tick = 0;
-        for event in track {
-            tick += u64::from(event.delta.as_int());
-            merged.push((tick, index, &event.kind));
-        }
-    }
-    merged.sort_by_key(|&(tick, ..)| tick);
+fn declared_tracks(bytes: &[u8]) -> Option<usize> {
+    let header = bytes.windows(12).find(|header| header.starts_with(b"MThd"))?;
+    Some(u16::from_be_bytes([header[10], header[11]]).into())
+}
 
+/// Returns whether the track reached its end.
+fn read_track<'a>(mut track: EventIter<'a>, index: usize, events: &mut Vec<Timed<'a>>) -> bool {
+    let (mut tick, mut status) = (0, None);
+    while let Some(Ok(event)) = track.next() {
+        // The standard ends the running status at a lyric or any other meta event, and many writers do not.
+        status = track.running_status().or(status);
+        *track.running_status_mut() = status;
+        tick += u64::from(event.delta.as_int());
+        events.push((tick, index, event.kind));
+    }
+    events.last().is_some_and(|&(_, track, kind)| {
+        (track, kind) == (index, TrackEventKind::Meta(MetaMessage::EndOfTrack))
+    })
+}
+
+fn perform(events: &[Timed], timing: Timing) -> Result<Performance> {
     let (mut performance, mut beat_us, mut last_tick, mut time_s) =
         (Performance::new(), DEFAULT_BEAT_US, 0, 0.0);
-    let mut hands = Hands::default();
-    for (tick, track, kind) in merged {
-        let tick_s = match file.header.timing {
+    let mut hands = Hands::new(events);
+    for &(tick, track, kind) in events {
+        let tick_s = match timing {
             Timing::Metrical(per_beat) => 1e-6 * beat_us / f64::from(per_beat.as_int()),
             Timing::Timecode(frames, per_frame) => 1.0 / f64::from(frames.as_f32() * f32::from(per_frame)),
         };
         ensure!(tick_s.is_finite(), "its header gives no ticks to a beat");
         time_s += (tick - std::mem::replace(&mut last_tick, tick)) as f64 * tick_s;
-        match *kind {
-            TrackEventKind::Meta(MetaMessage::Tempo(microseconds)) => {
-                beat_us = f64::from(microseconds.as_int())
-            }
-            TrackEventKind::Midi { channel, message } if channel != DRUM_CHANNEL => {
-                let events = note_events(message)
-                    .into_iter()
-                    .filter(|&event| hands.play(track, channel.as_int(), event));
-                performance.extend(events.map(|event| (time_s, event)));
-            }
-            _ => {}
+        if let TrackEventKind::Meta(MetaMessage::Tempo(microseconds)) = kind {
+            beat_us = f64::from(microseconds.as_int());
         }
+        let played = played(kind).filter(|&(channel, event)| hands.play(track, channel, event));
+        performance.extend(played.map(|(channel, event)| (time_s, channel, event)));
     }
-    let has_notes = performance.iter().any(|(_, event)| matches!(event, NoteEvent::On { .. }));
+    let has_notes = performance.iter().any(|(.., event)| matches!(event, NoteEvent::On { .. }));
     ensure!(has_notes, "it has no notes outside the drum channel");
     Ok(performance)
 }
 
-/// Who holds each note, by track and channel. The engine has one keyboard, on which parts may share a key.
+/// Notes of one pitch may overlap in a file, as no key can. By channel, note and track.
+struct Hands(BTreeMap<(u8, u8, usize), Hold>);
+
 #[derive(Default)]
-struct Hands(BTreeSet<(u8, usize, u8)>);
+struct Hold {
+    notes: usize,
+    /// A writer that strikes a note twice may release it only once.
+    releases_to_come: usize,
+}
 
 impl Hands {
-    /// Whether the event reaches the keyboard: a release does once no part holds the note.
+    fn new(events: &[Timed]) -> Self {
+        let mut holds = BTreeMap::<_, Hold>::new();
+        for &(_, track, kind) in events {
+            if let Some((channel, NoteEvent::Off { note })) = played(kind) {
+                holds.entry((channel, note, track)).or_default().releases_to_come += 1;
+            }
+        }
+        Self(holds)
+    }
+
+    /// Whether the event reaches the keyboard: a release does once no note holds that key.
     fn play(&mut self, track: usize, channel: u8, event: NoteEvent) -> bool {
         match event {
-            NoteEvent::On { note, .. } => drop(self.0.insert((note, track, channel))),
+            NoteEvent::On { note, .. } => self.0.entry((channel, note, track)).or_default().notes += 1,
             NoteEvent::Off { note } => {
-                self.0.remove(&(note, track, channel));
-                return self.0.range((note, 0, 0)..(note + 1, 0, 0)).next().is_none();
+                let hold = self.0.entry((channel, note, track)).or_default();
+                hold.releases_to_come -= 1;
+                hold.notes = hold.notes.saturating_sub(1).min(hold.releases_to_come);
+                return self
+                    .0
+                    .range((channel, note, 0)..(channel, note + 1, 0))
+                    .all(|(_, hold)| hold.notes == 0);
             }
-            NoteEvent::AllOff => self.0.clear(),
+            NoteEvent::Controller { number: ALL_SOUND_OFF | ALL_NOTES_OFF, .. } => {
+                self.0.range_mut((channel, 0, 0)..(channel + 1, 0, 0)).for_each(|(_, hold)| hold.notes = 0)
+            }
             _ => {}
         }
         true
     }
 }
 
-fn note_events(message: MidiMessage) -> Vec<NoteEvent> {
-    match message {
+/// With its channel.
+fn played(kind: TrackEventKind) -> Option<(u8, NoteEvent)> {
+    let TrackEventKind::Midi { channel, message } = kind else { return None };
+    let event = match message {
         MidiMessage::NoteOn { key, vel } if vel > 0 => {
-            vec![NoteEvent::On { note: key.as_int(), velocity: f32::from(vel.as_int()) / 127.0 }]
+            NoteEvent::On { note: key.as_int(), velocity: f32::from(vel.as_int()) / 127.0 }
         }
         MidiMessage::NoteOn { key, .. } | MidiMessage::NoteOff { key, .. } => {
-            vec![NoteEvent::Off { note: key.as_int() }]
+            NoteEvent::Off { note: key.as_int() }
         }
-        MidiMessage::PitchBend { bend } => vec![NoteEvent::Bend { semitones: BEND_RANGE_ST * bend.as_f32() }],
-        MidiMessage::Controller { controller, value } => match controller.as_int() {
-            SUSTAIN_PEDAL => vec![NoteEvent::Sustain(value >= 64)],
-            RESET_CONTROLLERS => vec![NoteEvent::Sustain(false), NoteEvent::Bend { semitones: 0.0 }],
-            ALL_SOUND_OFF | ALL_NOTES_OFF => vec![NoteEvent::AllOff],
-            _ => Vec::new(),
-        },
-        _ => Vec::new(),
-    }
+        MidiMessage::PitchBend { bend } => NoteEvent::Wheel { position: bend.as_f32() },
+        MidiMessage::Controller { controller, value } => {
+            NoteEvent::Controller { number: controller.as_int(), value: value.as_int() }
+        }
+        _ => return None,
+    };
+    (channel != DRUM_CHANNEL).then_some((channel.as_int(), event))
 }

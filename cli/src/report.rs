@@ -9,3 +9,8 @@ pub fn warning(message: &str) {
 pub fn error(error: &anyhow::Error) {
     let _ = writeln!(stderr(), "error: {error:#}");
 }
+
+/// What was done as asked, and is worth knowing.
+pub fn note(message: &str) {
+    let _ = writeln!(stderr(), "note: {message}");
+}

@@ -1,123 +1,152 @@
-//! A file through the engine, with the latency taken out.
+//! A sound through the engine, with the latency taken out.
 
-use anyhow::{Result, ensure};
+use anyhow::Result;
 use indicatif::ProgressBar;
-use timbrel_dsp::{Engine, NoteEvent, Settings};
+use timbrel_dsp::{Engine, Mode, Settings};
 
-use crate::audio::{BLOCK_FRAMES, Block, Source};
-use crate::read::Reader;
+use crate::audio::{BLOCK_FRAMES, Block, Source, Spec};
+use crate::score::{Cursor, Score};
+
+/// As long as the engine's own change of mode.
+const MODE_FADE_S: f32 = 0.02;
+
+/// One mode's engine. Each has a latency of its own, so a change of mode that stays in time takes two.
+struct Lane {
+    mode: Mode,
+    engine: Engine,
+    /// Its output that is not yet delivered, and how much of its latency is still to be dropped from that.
+    waiting: Block,
+    to_drop: usize,
+    /// Its share of the output, from 0 to 1.
+    weight: f32,
+}
 
 /// As long as its input, and aligned with it.
 pub struct Shifted<'a> {
-    input: Reader,
-    sidechain: Option<(Reader, Block)>,
-    /// The events still to come, by their time in seconds.
-    performance: &'a [(f64, NoteEvent)],
-    first_note_s: Option<f64>,
-    engine: Engine,
+    input: &'a mut dyn Source,
+    sidechain: Option<(&'a mut dyn Source, Block)>,
+    cursor: Cursor<'a>,
+    lanes: Vec<Lane>,
+    fade_step: f32,
     progress: &'a ProgressBar,
-    /// Frames given to the engine: the input's, then silence to flush it.
+    /// Frames given to the engines: the input's, then silence to flush them.
     fed: u64,
+    delivered: u64,
     input_frames: u64,
 }
 
 impl<'a> Shifted<'a> {
+    /// The `sidechain` comes with its number of channels. With a `cycle`, the score starts again after that many frames.
     pub fn new(
-        input: Reader,
-        sidechain: Option<Reader>,
-        performance: &'a [(f64, NoteEvent)],
-        settings: &Settings,
+        input: &'a mut dyn Source,
+        sidechain: Option<(&'a mut dyn Source, usize)>,
+        spec: &Spec,
+        (score, cycle): (&'a Score, Option<u64>),
         progress: &'a ProgressBar,
     ) -> Result<Self> {
-        if let Some(Reader { name, spec, .. }) = &sidechain {
-            let (own, other) = (input.spec.rate_hz, spec.rate_hz);
-            ensure!(
-                own == other,
-                "the sidechain {name} is at {other} Hz and {} at {own} Hz; resample one to match",
-                input.name
-            );
-        }
+        let cursor = Cursor::new(score, spec.rate_hz, cycle);
+        let lane = |mode: Mode| {
+            let engine =
+                Engine::new(spec.rate_hz as f32, spec.channels, &in_mode(cursor.settings_at(0), mode))?;
+            let weight = f32::from(mode == cursor.mode_at(0));
+            Ok(Lane { mode, to_drop: engine.latency_samples(), engine, waiting: spec.empty_block(), weight })
+        };
         Ok(Self {
-            engine: Engine::new(input.spec.rate_hz as f32, input.spec.channels, settings)?,
-            sidechain: sidechain.map(|reader| {
-                let block = reader.spec.empty_block();
-                (reader, block)
-            }),
-            first_note_s: performance
-                .iter()
-                .find(|(_, event)| matches!(event, NoteEvent::On { .. }))
-                .map(|&(time_s, _)| time_s),
+            lanes: score.modes().into_iter().map(lane).collect::<Result<_>>()?,
             input,
-            performance,
+            sidechain: sidechain.map(|(source, channels)| (source, vec![Vec::new(); channels])),
+            cursor,
+            fade_step: 1.0 / (MODE_FADE_S * spec.rate_hz as f32),
             progress,
             fed: 0,
+            delivered: 0,
             input_frames: 0,
         })
     }
 
-    pub fn warnings(&self) -> Vec<String> {
-        let sidechain = self.sidechain.iter().filter(|(_, block)| block[0].is_empty());
-        let length_s = self.input_frames as f64 / f64::from(self.input.spec.rate_hz);
-        let late = self.first_note_s.filter(|&time_s| time_s >= length_s);
-        let late = late.map(|time_s| {
-            format!("{}: it ends before the first MIDI note, at {time_s:.1} s", self.input.name)
-        });
-        self.input
-            .warnings()
-            .into_iter()
-            .chain(sidechain.flat_map(|(reader, _)| reader.warnings()))
-            .chain(late)
-            .collect()
-    }
-
-    /// Fills `block` with the engine's next `frames` frames.
-    fn run(&mut self, frames: usize, block: &mut Block) -> Result<()> {
+    /// Runs the next block of the input through every lane. `block` is room to work in.
+    fn feed(&mut self, frames: usize, block: &mut Block) -> Result<()> {
         self.input.read(frames, block)?;
         self.input_frames += block[0].len() as u64;
         self.progress.inc(block[0].len() as u64);
         block.iter_mut().for_each(|channel| channel.resize(frames, 0.0));
-        if let Some((reader, block)) = &mut self.sidechain {
-            reader.read(frames, block)?;
+        if let Some((source, block)) = &mut self.sidechain {
+            source.read(frames, block)?;
         }
 
         let mut start = 0;
         while start < frames {
-            let end = start + self.play_due_events().min((frames - start) as u64) as usize;
-            let mut part: Vec<&mut [f32]> =
-                block.iter_mut().map(|channel| &mut channel[start..end]).collect();
+            let stretch = self.cursor.advance(self.fed);
+            let end = start + stretch.frames.min((frames - start) as u64) as usize;
             let side = self.sidechain.iter().flat_map(|(_, block)| block);
             let side: Vec<&[f32]> = side.map(|channel| channel.get(start..).unwrap_or_default()).collect();
-            self.engine.process_with_sidechain(&mut part, &side);
+            for Lane { mode, engine, waiting, .. } in &mut self.lanes {
+                stretch.settings.into_iter().for_each(|settings| engine.set(&in_mode(settings, *mode)));
+                stretch.events.iter().for_each(|&(channel, event)| engine.note_on_channel(channel, event));
+                let from = waiting[0].len();
+                waiting
+                    .iter_mut()
+                    .zip(&*block)
+                    .for_each(|(waiting, channel)| waiting.extend(&channel[start..end]));
+                let mut part: Vec<&mut [f32]> =
+                    waiting.iter_mut().map(|channel| &mut channel[from..]).collect();
+                engine.process_with_sidechain(&mut part, &side);
+            }
             self.fed += (end - start) as u64;
             start = end;
+        }
+        for lane in &mut self.lanes {
+            let dropped = lane.to_drop.min(lane.waiting[0].len());
+            lane.waiting.iter_mut().for_each(|channel| drop(channel.drain(..dropped)));
+            lane.to_drop -= dropped;
         }
         Ok(())
     }
 
-    /// Returns the frames until the next event.
-    fn play_due_events(&mut self) -> u64 {
-        while let Some((&(time_s, event), later)) = self.performance.split_first() {
-            let frame = (time_s * f64::from(self.input.spec.rate_hz)).round() as u64;
-            if frame > self.fed {
-                return frame - self.fed;
+    /// Fills `block` with `frames` of the lanes' output, each as far as its mode is chosen.
+    fn blend(&mut self, frames: usize, block: &mut Block) {
+        block.iter_mut().for_each(|channel| channel.resize(frames, 0.0));
+        for index in 0..frames {
+            let chosen = self.cursor.mode_at(self.delivered + index as u64);
+            for lane in &mut self.lanes {
+                lane.weight = (lane.weight
+                    + if lane.mode == chosen { self.fade_step } else { -self.fade_step })
+                .clamp(0.0, 1.0);
             }
-            self.engine.note(event);
-            self.performance = later;
+            let total: f32 = self.lanes.iter().map(|lane| lane.weight).sum();
+            for (number, channel) in block.iter_mut().enumerate() {
+                channel[index] =
+                    self.lanes.iter().map(|lane| lane.weight / total * lane.waiting[number][index]).sum();
+            }
         }
-        u64::MAX
     }
+}
+
+fn in_mode(mut settings: Settings, mode: Mode) -> Settings {
+    settings.mode = mode;
+    settings
 }
 
 impl Source for Shifted<'_> {
     fn read(&mut self, frames: usize, block: &mut Block) -> Result<()> {
-        let latency = self.engine.latency_samples() as u64;
-        while self.fed < latency {
-            self.run(BLOCK_FRAMES.min((latency - self.fed) as usize), block)?;
+        let lacking = |lane: &Lane| (frames + lane.to_drop).saturating_sub(lane.waiting[0].len());
+        while let Some(lacking @ 1..) = self.lanes.iter().map(lacking).max() {
+            self.feed(lacking.min(BLOCK_FRAMES), block)?;
         }
-        let delivered = self.fed - latency;
-        self.run(frames, block)?;
-        let wanted = self.input_frames.saturating_sub(delivered).min(frames as u64);
-        block.iter_mut().for_each(|channel| channel.truncate(wanted as usize));
+        let frames = (self.input_frames - self.delivered).min(frames as u64) as usize;
+        block.iter_mut().for_each(Vec::clear);
+        match &self.lanes[..] {
+            [only] => block
+                .iter_mut()
+                .zip(&only.waiting)
+                .for_each(|(channel, waiting)| channel.extend(&waiting[..frames])),
+            _ => self.blend(frames, block),
+        }
+        self.lanes
+            .iter_mut()
+            .flat_map(|lane| &mut lane.waiting)
+            .for_each(|channel| drop(channel.drain(..frames)));
+        self.delivered += frames as u64;
         Ok(())
     }
 }

@@ -1,27 +1,44 @@
 //! Bytes to text, however an editor saved them.
 
-use crate::FormatError;
+/// Windows-1252's characters from 0x80, where it differs from Latin-1.
+const WINDOWS_1252: &str = "€\u{81}‚ƒ„…†‡ˆ‰Š‹Œ\u{8d}Ž\u{8f}\u{90}‘’“”•–—˜™š›œ\u{9d}žŸ";
 
-/// Decodes UTF-8 or UTF-16, with or without a byte-order mark, and ends every line with `\n`.
-pub(crate) fn decode(bytes: &[u8]) -> Result<String, FormatError> {
-    // A preset starts with ASCII, so without a mark the place of the zero byte gives UTF-16's order.
-    let text = match bytes {
-        [0xFF, 0xFE, ..] | [1..=0x7F, 0, ..] => utf16(bytes, u16::from_le_bytes),
-        [0xFE, 0xFF, ..] | [0, 1..=0x7F, ..] => utf16(bytes, u16::from_be_bytes),
-        _ => String::from_utf8_lossy(bytes).into_owned(),
-    };
-    let text = text.trim_start_matches('\u{FEFF}').replace("\r\n", "\n").replace('\r', "\n");
-    match text.lines().position(|line| line.contains([char::REPLACEMENT_CHARACTER, '\0'])) {
-        Some(index) => Err(FormatError::Encoding { line: index + 1 }),
-        None => Ok(text),
-    }
+/// Decodes UTF-8 or UTF-16, with or without a byte-order mark, and ends every line with `\n`. Anything else is
+/// taken for Windows-1252, the commonest of the legacy code pages, which all agree on ASCII.
+pub fn text_of(bytes: &[u8]) -> String {
+    decode(bytes).0
 }
 
-fn utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> String {
+/// [`text_of`], and whether that is sure of the characters beyond ASCII.
+pub(crate) fn decode(bytes: &[u8]) -> (String, bool) {
+    // Text starts with ASCII, so without a mark the place of the zero byte gives UTF-16's order.
+    let (text, is_sure) = match (bytes, str::from_utf8(bytes)) {
+        ([0xFF, 0xFE, ..] | [1..=0x7F, 0, _, _, ..], _) => utf16(bytes, u16::from_le_bytes),
+        ([0xFE, 0xFF, ..] | [0, 1..=0x7F, ..], _) => utf16(bytes, u16::from_be_bytes),
+        (_, Ok(text)) => (text.to_owned(), true),
+        _ => (
+            bytes
+                .strip_prefix("\u{FEFF}".as_bytes())
+                .unwrap_or(bytes)
+                .iter()
+                .map(|&byte| legacy(byte))
+                .collect(),
+            false,
+        ),
+    };
+    (text.trim_start_matches('\u{FEFF}').replace("\r\n", "\n").replace('\r', "\n"), is_sure)
+}
+
+fn legacy(byte: u8) -> char {
+    byte.checked_sub(0x80).and_then(|index| WINDOWS_1252.chars().nth(index.into())).unwrap_or(byte.into())
+}
+
+fn utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> (String, bool) {
     let (pairs, odd_byte) = bytes.as_chunks();
     let mut text = String::from_utf16_lossy(&pairs.iter().copied().map(unit).collect::<Vec<_>>());
     if !odd_byte.is_empty() {
         text.push(char::REPLACEMENT_CHARACTER);
     }
-    text
+    let is_sure = !text.contains(char::REPLACEMENT_CHARACTER);
+    (text, is_sure)
 }

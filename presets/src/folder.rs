@@ -21,13 +21,36 @@ pub fn load(path: &Path) -> Result<Preset, Error> {
     File::open(path)
         .and_then(|file| file.take(MAX_FILE_BYTES + 1).read_to_end(&mut bytes))
         .map_err(|cause| Error::Read { path: path.to_owned(), cause })?;
-    let text = if bytes.len() as u64 > MAX_FILE_BYTES {
-        Err(FormatError::TooLarge)
-    } else {
-        encoding::decode(&bytes)
-    };
-    text.and_then(|text| Preset::from_text(&name_of(path), &text))
-        .map_err(|cause| Error::Format { path: path.to_owned(), cause })
+    parse(&name_of(path), &bytes).map_err(|cause| Error::Format { path: path.to_owned(), cause })
+}
+
+/// A guess at the code page does no harm to a description or a comment, but no control may rest on one.
+fn parse(name: &str, bytes: &[u8]) -> Result<Preset, FormatError> {
+    if bytes.len() as u64 > MAX_FILE_BYTES {
+        return Err(FormatError::TooLarge);
+    }
+    let (text, is_sure) = encoding::decode(bytes);
+    if let Some(index) = text.lines().position(|line| line.contains('\0')) {
+        return Err(FormatError::Encoding { line: index + 1 });
+    }
+    if !is_sure {
+        let blotted = text.replace(|letter: char| !letter.is_ascii(), "\u{FFFD}");
+        let failed_line = match Preset::from_text(name, &blotted) {
+            Err(
+                FormatError::Syntax { line, .. }
+                | FormatError::UnknownKey { line, .. }
+                | FormatError::Value { line, .. },
+            ) => Some(line),
+            Err(FormatError::NoHeader) => Some(1),
+            _ => None,
+        };
+        if let Some(line) =
+            failed_line.filter(|line| text.lines().nth(line - 1).is_some_and(|text| !text.is_ascii()))
+        {
+            return Err(FormatError::Encoding { line });
+        }
+    }
+    Preset::from_text(name, &text)
 }
 
 pub(crate) fn has_preset_extension(path: &Path) -> bool {

@@ -11,6 +11,7 @@ use std::path::Path;
 
 use timbrel_dsp::{Control, Settings};
 
+pub use encoding::text_of;
 pub use error::{Error, FormatError};
 pub use factory::factory;
 pub use folder::{UserFolder, load};

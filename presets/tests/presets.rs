@@ -121,3 +121,36 @@ fn unfit_names_and_failed_saves_leave_no_file() {
     assert!(matches!(folder.save(&transposed("Taken", 1.0)), Err(Error::Write { .. })));
     assert_eq!(fs::read_dir(home.path()).unwrap().count(), 1);
 }
+
+#[test]
+fn comments_and_quotes_are_read_as_people_type_them() {
+    let read =
+        |lines: &str| Preset::from_text("", &format!("timbrel-preset = 2 # the version\n{lines}")).unwrap();
+    let plain = read("key = C#\nmix = 35\nmode = live\ndescription = Take #2; \"dry\"");
+    assert_eq!(plain.description, "Take #2; \"dry\"");
+    assert_eq!(
+        read("key = C# # sharp\nmix = 35# %\nmode = \"live\" ; fast\ndescription = 'Take #2; \"dry\"'"),
+        plain
+    );
+    assert_eq!(
+        read("key = “C#”\n; note\nmix = '35 %' // wet\nmode = live#\ndescription = Take #2; \"dry\""),
+        plain
+    );
+    let quoted = read("description = '\"So to speak\"'");
+    assert_eq!(
+        (quoted.description.as_str(), Preset::from_text("", &quoted.to_text()).unwrap()),
+        ("\"So to speak\"", quoted.clone())
+    );
+}
+
+#[test]
+fn a_legacy_code_page_is_read_unless_a_control_is_in_doubt() {
+    let folder = tempfile::tempdir().unwrap();
+    let load = |lines: &[u8]| {
+        std::fs::write(folder.path().join("a"), [b"timbrel-preset = 1\n", lines].concat()).unwrap();
+        timbrel_presets::load(&folder.path().join("a"))
+    };
+    let preset = load(b"description = Caf\xe9 \x96 late\nmix = 20 # \xe0 go\xfbt").unwrap();
+    assert_eq!((preset.description.as_str(), preset.settings.mix_percent), ("Café – late", 20.0));
+    assert!(load(b"transpose = \x81\x7c3").unwrap_err().to_string().contains("line 2: not UTF-8"));
+}

@@ -1,7 +1,7 @@
 //! Puts the plugins where hosts look, and proves that the installed one works.
 
-use std::fs;
 use std::path::{Path, PathBuf};
+use std::{env, fs, io};
 
 use anyhow::{Context, Result, ensure};
 use timbrel_dsp::Control;
@@ -12,9 +12,17 @@ use timbrel_tests::Plugin;
 use crate::bundle::{self, Built};
 use crate::system::{copy, remove, target_dir};
 
-const RATE_HZ: f32 = 48_000.0;
+pub const RATE_HZ: f32 = 48_000.0;
 /// A fifth: far enough that moved formants would be obvious.
 const DEMO_SHIFT_ST: f32 = 7.0;
+
+const LACKING_RIGHTS: &str = if cfg!(windows) {
+    "Windows lets only an administrator write to the plugin folders. Close any host that has Timbrel loaded, and \
+     run this again from a terminal opened with \"Run as administrator\"; or give --prefix FOLDER, and add that \
+     folder to your host's plugin paths"
+} else {
+    "you lack the rights to write to the plugin folder; give --prefix FOLDER, and add that to your host's plugin paths"
+};
 
 pub fn run(prefix: Option<&Path>) -> Result<()> {
     install(&bundle::build()?, prefix)
@@ -22,8 +30,14 @@ pub fn run(prefix: Option<&Path>) -> Result<()> {
 
 pub fn install(built: &Built, prefix: Option<&Path>) -> Result<()> {
     let [vst3_folder, clap_folder] = folders(prefix)?;
-    let vst3 = place(&built.vst3, &vst3_folder)?;
-    let clap = place(&built.clap, &clap_folder)?;
+    let advised = |error: anyhow::Error| {
+        let is_denied = error
+            .downcast_ref::<io::Error>()
+            .is_some_and(|error| error.kind() == io::ErrorKind::PermissionDenied);
+        if is_denied { error.context(LACKING_RIGHTS) } else { error }
+    };
+    let vst3 = place(&built.vst3, &vst3_folder).map_err(advised)?;
+    let clap = place(&built.clap, &clap_folder).map_err(advised)?;
 
     let demo = target_dir()?.join("demo");
     let (before, after) = (demo.join("phrase.wav"), demo.join("phrase-up-a-fifth.wav"));
@@ -40,17 +54,17 @@ pub fn install(built: &Built, prefix: Option<&Path>) -> Result<()> {
     Ok(())
 }
 
-/// The VST3 and CLAP folders that each format's specification gives to a single user.
+/// A single user's VST3 and CLAP folders; on Windows the common ones, since Live and FL Studio scan no others.
 fn folders(prefix: Option<&Path>) -> Result<[PathBuf; 2]> {
     let (base, names) = match prefix {
         Some(prefix) => (Some(prefix.to_owned()), ["vst3", "clap"]),
-        None if cfg!(windows) => (dirs::data_local_dir(), [r"Programs\Common\VST3", r"Programs\Common\CLAP"]),
+        None if cfg!(windows) => (env::var_os("CommonProgramFiles").map(PathBuf::from), ["VST3", "CLAP"]),
         None if cfg!(target_os = "macos") => {
             (dirs::home_dir(), ["Library/Audio/Plug-Ins/VST3", "Library/Audio/Plug-Ins/CLAP"])
         }
         None => (dirs::home_dir(), [".vst3", ".clap"]),
     };
-    let base = base.context("this user has no home folder; give --prefix")?;
+    let base = base.context("the plugin folders cannot be found; give --prefix")?;
     Ok(names.map(|name| base.join(name)))
 }
 
@@ -90,7 +104,7 @@ pub fn shift_phrase(clap: &Path) -> Result<Vec<f32>> {
     Ok(phrase.split_off(latency))
 }
 
-fn write_wav(path: &Path, sound: &[f32]) -> Result<()> {
+pub fn write_wav(path: &Path, sound: &[f32]) -> Result<()> {
     let format = hound::SampleFormat::Int;
     let spec = hound::WavSpec {
         channels: 1,

@@ -1,6 +1,7 @@
 //! `cargo xtask`: everything that building, installing, testing and shipping Timbrel takes.
 
 mod bundle;
+mod cross;
 mod install;
 mod notices;
 mod package;
@@ -21,7 +22,8 @@ usage: cargo xtask COMMAND
   bundle                  build target/bundled/Timbrel.vst3 and Timbrel.clap, and the timbrel command
   standalone              build the standalone app
   package                 make the release archive in target/package
-  screenshot              regenerate docs/images/editor.png (Linux)
+  cross                   build, test and pack for Windows under Wine, and type-check macOS and ARM64 (Linux)
+  screenshot              regenerate the editor's pictures in docs/images (Linux)
   soak [--minutes N]      play an hour of audio through the plugin, watching tuning, level and memory";
 
 fn main() -> Result<()> {
@@ -36,6 +38,7 @@ fn main() -> Result<()> {
         ["bundle"] => bundle::build().map(drop),
         ["standalone"] => bundle::build_standalone().map(|app| println!("Built {}", app.display())),
         ["package"] => package::run(),
+        ["cross"] => cross::run(),
         ["screenshot"] => screenshot(),
         ["soak"] => soak::run(60),
         ["soak", "--minutes", minutes] => {
@@ -59,5 +62,5 @@ fn screenshot() -> Result<()> {
     let built = bundle::build()?;
     std::fs::create_dir_all("docs/images")?;
     let mut command = system::cargo("run --locked --package timbrel-tests --bin screenshot --");
-    system::run(command.arg(built.clap).arg("docs/images/editor.png"))
+    system::run(command.arg(built.clap).args(["docs/images/editor.png", "docs/images/pitch.png"]))
 }

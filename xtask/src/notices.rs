@@ -17,12 +17,17 @@ Timbrel contains Rust's standard library (MIT OR Apache-2.0) and the following s
 gives its licence, its authors and where its source is. The licences and notices that come with each follow
 the list. VST is a registered trademark of Steinberg Media Technologies GmbH.
 
+The timbrel command, and no other part, contains the MP3 encoder LAME 3.100 (https://lame.sourceforge.io), under the
+GNU LGPL. Its source is in the crate mp3lame-sys. To use another LAME, build the command from Timbrel's source
+with that crate replaced; to leave it out, build with --no-default-features.
+
 ";
 /// Deep enough for the licence of a font or a library that a crate carries.
 const SEARCH_DEPTH: usize = 2;
 
-pub fn text() -> Result<String> {
-    let tree = output_of(&mut cargo(SHIPPED))?;
+/// For this system, or the one of `triple`.
+pub fn text(triple: Option<&str>) -> Result<String> {
+    let tree = output_of(cargo(SHIPPED).args(triple.map(|triple| format!("--target={triple}"))))?;
     let shipped: BTreeSet<Vec<&str>> = tree.lines().map(|line| line.split(' ').take(2).collect()).collect();
     let metadata = MetadataCommand::new().features(CargoOpt::AllFeatures).exec()?;
 

@@ -7,6 +7,7 @@ use std::process::Command;
 
 use anyhow::{Context, Result};
 
+use crate::bundle::Built;
 use crate::system::{self, copy, remove, target_dir};
 use crate::{bundle, install, notices};
 
@@ -15,17 +16,17 @@ const DOCUMENTS: [&str; 4] = ["README.md", "LICENSE-MIT", "LICENSE-APACHE", "doc
 pub fn run() -> Result<()> {
     let standalone = bundle::build_standalone()?;
     let built = bundle::build()?;
-    let name = format!("timbrel-{}-{OS}-{ARCH}", env!("CARGO_PKG_VERSION"));
+    let name = format!(
+        "timbrel-{}-{OS}-{}",
+        env!("CARGO_PKG_VERSION"),
+        if cfg!(target_os = "macos") { "universal" } else { ARCH }
+    );
     let archive = format!("{name}.{}", if cfg!(windows) { "zip" } else { "tar.gz" });
     let folder = target_dir()?.join("package");
     let contents = folder.join(&name);
 
     remove(&folder)?;
-    let programs = [&built.vst3, &built.clap, &built.cli, &standalone].map(|path| path.as_path());
-    for path in programs.into_iter().chain(DOCUMENTS.map(Path::new)) {
-        copy(path, &packed(&contents, path)?)?;
-    }
-    fs::write(contents.join("THIRD-PARTY-NOTICES.txt"), notices::text()?)?;
+    gather(&contents, &built, &standalone, None)?;
     system::run(tar().current_dir(&folder).args(["-caf", &archive, &name]))?;
 
     // Try what a user would get: the archive's own contents.
@@ -35,6 +36,15 @@ pub fn run() -> Result<()> {
     system::run(Command::new(packed(&contents, &built.cli)?).arg("--version"))?;
     println!("Made {}", folder.join(archive).display());
     Ok(())
+}
+
+/// Puts all that is shipped into the folder `contents`, for this system or the one of `triple`.
+pub fn gather(contents: &Path, built: &Built, standalone: &Path, triple: Option<&str>) -> Result<()> {
+    for path in [&built.vst3, &built.clap, &built.cli, standalone].into_iter().chain(DOCUMENTS.map(Path::new))
+    {
+        copy(path, &packed(contents, path)?)?;
+    }
+    Ok(fs::write(contents.join("THIRD-PARTY-NOTICES.txt"), notices::text(triple)?)?)
 }
 
 fn packed(contents: &Path, path: &Path) -> Result<std::path::PathBuf> {

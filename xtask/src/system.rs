@@ -1,5 +1,6 @@
 //! Other programs, files, and system packages.
 
+use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 use std::{env, fs};
@@ -16,7 +17,11 @@ pub fn target_dir() -> Result<PathBuf> {
 }
 
 pub fn cargo(arguments: &str) -> Command {
-    let mut command = Command::new(env::var_os("CARGO").unwrap_or("cargo".into()));
+    cargo_at(env::var_os("CARGO").unwrap_or("cargo".into()), arguments)
+}
+
+pub fn cargo_at(program: OsString, arguments: &str) -> Command {
+    let mut command = Command::new(program);
     command.args(arguments.split(' '));
     // Build scripts watch these. Passed on from this program's own run, they would force rebuilds.
     for (name, _) in env::vars_os() {

@@ -10,10 +10,10 @@ use timbrel_dsp::{Analyzer, Control, Estimator, FrameReport, Settings};
 
 use crate::args::{AnalyzeArgs, TableFormat};
 use crate::audio::{Block, Source};
-use crate::batch::extension;
+use crate::jobs::extension;
 use crate::read::Reader;
 use crate::report;
-use crate::write::Destination;
+use crate::write::{Destination, Inputs};
 use table::Table;
 
 /// The frames whose centres lie inside a file.
@@ -54,7 +54,7 @@ pub fn run(args: &AnalyzeArgs) -> Result<()> {
     let mut frames = Frames { block: reader.spec.empty_block(), reader, analyzer, length_s: 0.0 };
 
     let create = |path: &Path| {
-        Destination::create(path, args.force, &[&args.file])
+        Destination::create(path, args.force, &Inputs::new([args.file.as_path()]))
             .with_context(|| format!("cannot write {}", path.display()))
     };
     let table_path = args.out.as_deref().or(args.plot.is_none().then_some(Path::new("-")));

@@ -2,9 +2,11 @@
 
 use anyhow::{Context, Result, bail, ensure};
 
-use super::Opened;
+use lofty::tag::TagType;
+
 use super::chunks::{Chunks, Stream};
-use super::pcm::{Layout, Pcm};
+use super::pcm::{self, Layout};
+use super::{Opened, tagged};
 use crate::audio::{Length, SampleFormat, Spec};
 
 /// What SoX gives as the size of the samples when it writes to a pipe.
@@ -12,9 +14,9 @@ const SOX_PLACEHOLDER: u64 = 0x7f00_0000;
 
 /// `stream` is a file at its start. Only AIFF-C `has_coding`.
 pub fn open(stream: Stream, has_coding: bool) -> Result<Opened> {
-    let mut chunks = Chunks { stream, big_endian: true, position: 0 };
+    let mut chunks = Chunks::new(stream, true);
     chunks.go_to(12)?;
-    let (mut common, mut sound) = (None, None);
+    let (mut common, mut sound, mut has_layout) = (None, None, false);
     while let Some((id, size)) = chunks.next_header()? {
         let start = chunks.position;
         match &id {
@@ -23,8 +25,36 @@ pub fn open(stream: Stream, has_coding: bool) -> Result<Opened> {
                 let offset = chunks.bytes(4)?;
                 let skipped = 8 + chunks.number(&offset);
                 sound = Some((start + skipped, size.saturating_sub(skipped)));
+                // Samples are not to be read as chunks.
+                if common.is_some() && size <= skipped || chunks.runs_on_at(start + size)? {
+                    break;
+                }
             }
-            _ => {}
+            b"NAME" | b"AUTH" | b"(c) " | b"ANNO" => {
+                let text = timbrel_presets::text_of(&chunks.keep(&id, size)?.unwrap_or_default());
+                let name = if &id == b"ANNO" { "COMM" } else { str::from_utf8(&id)? };
+                chunks.metadata.tags.add_text(TagType::AiffText, name, &text);
+            }
+            b"ID3 " | b"id3 " => chunks
+                .keep(&id, size)?
+                .into_iter()
+                .for_each(|body| tagged::from_id3_chunk(body, &mut chunks.metadata)),
+            b"COMT" => {
+                // A count, then for each comment a time, a marker and the length of its text.
+                let body = chunks.keep(&id, size)?.unwrap_or_default();
+                let mut rest = body.get(2..).unwrap_or_default();
+                while let Some((head, after)) = rest.split_at_checked(8) {
+                    let length = (chunks.number(&head[6..]) as usize).min(after.len());
+                    chunks.metadata.tags.add_text(
+                        TagType::AiffText,
+                        "COMM",
+                        &timbrel_presets::text_of(&after[..length]),
+                    );
+                    rest = after.get(length.next_multiple_of(2)..).unwrap_or_default();
+                }
+            }
+            b"CHAN" => has_layout = true,
+            _ => chunks.leave(&id),
         }
         chunks.go_to(start + size)?;
     }
@@ -35,7 +65,7 @@ pub fn open(stream: Stream, has_coding: bool) -> Result<Opened> {
     let (format, layout) = coding(if has_coding { &common[18..] } else { b"NONE" }, field(6, 2) as u32)?;
     // The rate is an 80-bit float: a biased exponent, then a mantissa with its leading 1.
     let rate_hz = field(10, 8) as f64 * (field(8, 2) as f64 - 16_446.0).exp2();
-    let mut spec = Spec::new(rate_hz.round() as u32, field(0, 2) as usize, format, Length::Unknown);
+    let spec = Spec::new(rate_hz.round() as u32, field(0, 2) as usize, format, Length::Unknown);
     super::check_limits(&spec)?;
 
     let promised = field(2, 4) * spec.frame_bytes() as u64;
@@ -49,10 +79,11 @@ pub fn open(stream: Stream, has_coding: bool) -> Result<Opened> {
         (0, Some((_, size))) => (size > 0).then_some(size),
         _ => Some(promised),
     };
-    chunks.go_to(sound.map_or(0, |(start, _)| start))?;
-    let available = chunks.remaining();
-    let decoder = Box::new(Pcm::new(Box::new(chunks.stream), &mut spec, layout, promised, available));
-    Ok(Opened { spec, decoder })
+    if has_layout && spec.channels > 2 {
+        chunks.metadata.left_behind.push("the speaker layout".to_owned());
+    }
+    let start = sound.map_or(chunks.position, |(start, _)| start);
+    pcm::open(chunks, spec, layout, start, promised)
 }
 
 fn coding(id: &[u8], bits: u32) -> Result<(SampleFormat, Layout)> {
@@ -60,8 +91,8 @@ fn coding(id: &[u8], bits: u32) -> Result<(SampleFormat, Layout)> {
     let format = match &id[..] {
         b"none" | b"twos" | b"sowt" | b"raw " => SampleFormat::integer(bits)
             .with_context(|| format!("{bits}-bit integer samples are not supported"))?,
-        b"in24" => SampleFormat::Pcm24,
-        b"in32" => SampleFormat::Pcm32,
+        b"in24" | b"42ni" | b"42n1" => SampleFormat::Pcm24,
+        b"in32" | b"23ni" => SampleFormat::Pcm32,
         b"fl32" => SampleFormat::Float32,
         b"fl64" => SampleFormat::Float64,
         b"alaw" => SampleFormat::Alaw,
@@ -71,5 +102,11 @@ fn coding(id: &[u8], bits: u32) -> Result<(SampleFormat, Layout)> {
             other.escape_ascii()
         ),
     };
-    Ok((format, Layout { big_endian: id != b"sowt", unsigned_bytes: id == b"raw " }))
+    Ok((
+        format,
+        Layout {
+            big_endian: !matches!(&id[..], b"sowt" | b"42ni" | b"42n1" | b"23ni"),
+            unsigned_bytes: id == b"raw ",
+        },
+    ))
 }

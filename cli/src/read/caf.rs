@@ -2,9 +2,9 @@
 
 use anyhow::{Context, Result, bail, ensure};
 
-use super::Opened;
 use super::chunks::{Chunks, Stream};
-use super::pcm::{Layout, Pcm};
+use super::pcm::{self, Layout};
+use super::{Opened, tagged};
 use crate::audio::{Length, SampleFormat, Spec};
 
 const IS_FLOAT: u64 = 1;
@@ -14,7 +14,7 @@ const DATA_PREFIX_BYTES: u64 = 4;
 
 /// `stream` is a file at its start.
 pub fn open(stream: Stream) -> Result<Opened> {
-    let mut chunks = Chunks { stream, big_endian: true, position: 0 };
+    let mut chunks = Chunks::new(stream, true);
     // The description is always the first chunk.
     chunks.go_to(20)?;
     let description = chunks.bytes(32)?;
@@ -33,7 +33,7 @@ pub fn open(stream: Stream) -> Result<Opened> {
         ),
     };
     let format = format.with_context(|| format!("{bits}-bit samples are not supported"))?;
-    let mut spec =
+    let spec =
         Spec::new(f64::from_bits(field(0, 8)).round() as u32, field(24, 4) as usize, format, Length::Unknown);
     super::check_limits(&spec)?;
     ensure!(
@@ -41,20 +41,50 @@ pub fn open(stream: Stream) -> Result<Opened> {
         "CAF with {bits}-bit samples in wider slots is not supported"
     );
 
-    let size = loop {
-        let header = chunks.bytes(12)?;
-        ensure!(header.len() == 12, "this CAF file has no data chunk before its header ends or breaks");
-        let size = chunks.number(&header[4..]);
-        if header.starts_with(b"data") {
-            break size;
+    let mut data = None;
+    while let Some((id, size)) = chunks.bytes(12)?.split_first_chunk().filter(|(_, size)| size.len() == 8) {
+        let (start, size) = (chunks.position, chunks.number(size));
+        let end = start.saturating_add(size).min(i64::MAX as u64);
+        match id {
+            // A writer to a pipe leaves the size at -1.
+            b"data" => {
+                data = Some((
+                    start + DATA_PREFIX_BYTES,
+                    (size != u64::MAX).then(|| size.saturating_sub(DATA_PREFIX_BYTES)),
+                ));
+                if chunks.runs_on_at(end)? {
+                    break;
+                }
+            }
+            // A count, then names and values, each ended by a zero.
+            b"info" => {
+                let body = chunks.keep(id, size)?.unwrap_or_default();
+                let words: Vec<_> = body
+                    .get(4..)
+                    .unwrap_or_default()
+                    .split(|&byte| byte == 0)
+                    .map(String::from_utf8_lossy)
+                    .collect();
+                words
+                    .as_chunks()
+                    .0
+                    .iter()
+                    .for_each(|[name, text]| tagged::add_named(&mut chunks.metadata.tags, name, text));
+            }
+            b"chan" if spec.channels <= 2 => {}
+            b"chan" => chunks.metadata.left_behind.push("the speaker layout".to_owned()),
+            b"caff" => bail!("this CAF file repeats its header, as SoX's do in a pipe; pipe WAV instead"),
+            _ => chunks.leave(id),
         }
-        chunks.go_to(chunks.position.saturating_add(size).min(i64::MAX as u64))?;
-    };
-    chunks.go_to(chunks.position + DATA_PREFIX_BYTES)?;
-    // A writer to a pipe leaves the size at -1.
-    let promised = (size != u64::MAX).then(|| size.saturating_sub(DATA_PREFIX_BYTES));
-    let (layout, available) =
-        (Layout { big_endian: flags & IS_LITTLE_ENDIAN == 0, unsigned_bytes: false }, chunks.remaining());
-    let decoder = Box::new(Pcm::new(Box::new(chunks.stream), &mut spec, layout, promised, available));
-    Ok(Opened { spec, decoder })
+        chunks.go_to(end)?;
+    }
+    let (start, promised) =
+        data.context("this CAF file has no data chunk before its header ends or breaks")?;
+    pcm::open(
+        chunks,
+        spec,
+        Layout { big_endian: flags & IS_LITTLE_ENDIAN == 0, unsigned_bytes: false },
+        start,
+        promised,
+    )
 }

@@ -1,11 +1,36 @@
-//! The chunked structure that WAV and AIFF share.
+//! The chunked structure that WAV, AIFF and CAF share.
 
 use std::fs::File;
 use std::io::{self, BufReader, Read, Seek, SeekFrom};
 
 use anyhow::{Result, ensure};
 
+use crate::metadata::Metadata;
+
 pub type Id = [u8; 4];
+
+/// Room for a large cover, and little against the memory that is promised.
+const MOST_KEPT_BYTES: u64 = 16 << 20;
+/// Padding, and what only describes the old samples.
+const NEEDLESS: [&Id; 14] = [
+    b"JUNK", b"junk", b"PAD ", b"FLLR", b"free", b"PEAK", b"peak", b"levl", b"minf", b"elm1", b"ovwf",
+    b"FVER", b"MD5 ", b"fact",
+];
+/// Fewer bytes than this after the samples are a writer's padding.
+pub const LEAST_RUN_ON_BYTES: u64 = 4096;
+
+/// Whether the bytes that follow the samples are more of them, left by a recorder that stopped before it had
+/// mended the header, and no chunk, tag or padding.
+pub fn is_more_sound(following: &[u8]) -> bool {
+    let is_name = |id: &[u8]| id.iter().all(|&byte| byte.is_ascii_alphanumeric() || b" _()".contains(&byte));
+    following.len() as u64 >= LEAST_RUN_ON_BYTES
+        && !(0..2).any(|pad| {
+            is_name(&following[pad..pad + 4])
+                || following[pad..].starts_with(b"ID3")
+                || following[pad..].starts_with(b"TAG")
+        })
+        && following.iter().any(|&byte| byte != 0)
+}
 
 /// A file, or a pipe that can only go forward.
 pub enum Stream {
@@ -26,9 +51,42 @@ pub struct Chunks {
     pub stream: Stream,
     pub big_endian: bool,
     pub position: u64,
+    pub metadata: Metadata,
+    kept_bytes: u64,
 }
 
 impl Chunks {
+    pub fn new(stream: Stream, big_endian: bool) -> Self {
+        Self { stream, big_endian, position: 0, metadata: Metadata::default(), kept_bytes: 0 }
+    }
+
+    /// The body of the chunk that starts here. If it is cut short or too large, it is left behind.
+    pub fn keep(&mut self, id: &Id, size: u64) -> Result<Option<Vec<u8>>> {
+        let fits = self.kept_bytes.saturating_add(size) <= MOST_KEPT_BYTES;
+        let body = Some(self.bytes(if fits { size } else { 0 })?).filter(|body| body.len() as u64 == size);
+        match &body {
+            Some(_) => self.kept_bytes += size + size_of::<crate::metadata::Chunk>() as u64,
+            None => self.leave(id),
+        }
+        Ok(body)
+    }
+
+    /// Notes a chunk that is not carried over.
+    pub fn leave(&mut self, id: &Id) {
+        const MOST_NAMES: usize = 32;
+        if !NEEDLESS.contains(&id) && self.metadata.left_behind.len() < MOST_NAMES {
+            self.metadata.left_behind.push(format!("the chunk \"{}\"", id.trim_ascii().escape_ascii()));
+        }
+    }
+
+    /// Whether a file's sound goes on at `end`, where its header ends it. The position is left there.
+    pub fn runs_on_at(&mut self, end: u64) -> Result<bool> {
+        self.go_to(end)?;
+        let runs_on = is_more_sound(&self.bytes(LEAST_RUN_ON_BYTES)?);
+        self.go_to(end)?;
+        Ok(runs_on)
+    }
+
     /// The bytes that are left, if the stream is a file.
     pub fn remaining(&self) -> Option<u64> {
         match self.stream {

@@ -1,13 +1,12 @@
-//! FLAC, MP3, Ogg Vorbis, M4A and ADPCM: a stream of packets, kept in time through padding and damage.
+//! The containers that Symphonia reads: FLAC, MP3, Ogg, MP4 and Matroska.
 
 use std::fs::File;
 use std::io::ErrorKind;
-use std::ops::Range;
 
-use anyhow::{Context, Result, bail, ensure};
+use anyhow::{Context, Result, bail};
 use symphonia::core::audio::Channels;
 use symphonia::core::codecs::audio::AudioCodecParameters;
-use symphonia::core::codecs::audio::well_known::{CODEC_ID_FLAC, CODEC_ID_MP3, CODEC_ID_VORBIS};
+use symphonia::core::codecs::audio::well_known::*;
 use symphonia::core::errors::Error;
 use symphonia::core::formats::probe::Hint;
 use symphonia::core::formats::{FormatReader, Track, TrackType};
@@ -16,118 +15,186 @@ use symphonia::core::packet::Packet;
 use symphonia::core::units::Duration;
 
 use super::codec::{self, Codec};
-use super::{Decoder, Opened, mp4};
-use crate::audio::{Block, FLAC_SPEAKERS_TAG, Length, Spec};
+use super::extent::Extent;
+use super::packets::{MOST_LOST_FRAMES, Next, Packets, Timeline};
+use super::{Opened, matroska, mp4, tagged};
+use crate::audio::{FLAC_SPEAKERS_TAG, Length, Spec};
+use crate::metadata::Metadata;
 
-/// The gaps in a stream's timestamps that are lost audio. Shorter is a muxer's rounding, and longer a broken number.
-const LOST_FRAMES: Range<u64> = 192..1 << 20;
+/// A shorter gap in a stream's timestamps is a muxer's rounding, and no lost audio.
+const LEAST_LOST_FRAMES: u64 = 192;
 /// The length of an MP3 packet. Headers miscount by one.
 const MP3_PACKET_FRAMES: u64 = 1152;
 
 /// The track that is being read.
 struct Reading {
+    format: Box<dyn FormatReader>,
     track: Track,
-    parameters: AudioCodecParameters,
-    codec: Codec,
+    /// Whether its packets are timed in frames.
+    counts_frames: bool,
+    /// Whether the file is known to end where it should. The Matroska reader fails at the end of a live stream.
+    is_whole: bool,
+    /// The FLAC and Ogg readers step over damage, and only the timestamps show it.
+    steps_over_damage: bool,
     /// The timestamp that the next packet should have.
     due: Option<i64>,
+    /// The packet that showed a gap.
+    after_gap: Option<Packet>,
+}
+
+fn parameters_of(track: &Track) -> Result<&AudioCodecParameters> {
+    track.codec_params.as_ref().and_then(|all| all.audio()).context("its audio codec is unknown")
 }
 
 impl Reading {
-    fn start(format: &dyn FormatReader) -> Result<Self> {
-        let track =
-            format.default_track(TrackType::Audio).context("it has no audio track in a known codec")?;
-        let parameters =
-            track.codec_params.as_ref().and_then(|all| all.audio()).context("its audio codec is unknown")?;
-        Ok(Self {
-            codec: Codec::new(parameters)?,
-            parameters: parameters.clone(),
-            track: track.clone(),
-            due: None,
-        })
-    }
-
-    /// The FLAC and Ogg readers step over damage, and only the timestamps show it.
-    fn frames_lost_before(&mut self, packet: &Packet) -> Option<u64> {
-        let length = packet.trim_start.get() + packet.dur.get() + packet.trim_end.get();
-        let due = self.due.replace(packet.pts.get().saturating_add_unsigned(length))?;
-        let gap = u64::try_from(packet.pts.get().saturating_sub(due)).ok()?;
-        let is_timed = [CODEC_ID_FLAC, CODEC_ID_VORBIS].contains(&self.parameters.codec);
-        (is_timed && LOST_FRAMES.contains(&gap)).then_some(gap)
-    }
-
-    /// In MP3 files that were joined, the first one's header calls all the others padding.
+    /// Whether a packet that is called padding is not. Without an encoder's header, an MP3's length is only a
+    /// guess; and in files that were joined, the first one's header leaves out all the others.
     fn is_beyond_padding(&self, packet: &Packet) -> bool {
-        self.parameters.codec == CODEC_ID_MP3
-            && packet.trim_end.get() > u64::from(self.track.padding.unwrap_or(0)) + MP3_PACKET_FRAMES
+        let is_mpeg = parameters_of(&self.track)
+            .is_ok_and(|audio| [CODEC_ID_MP1, CODEC_ID_MP2, CODEC_ID_MP3].contains(&audio.codec));
+        is_mpeg
+            && self
+                .track
+                .padding
+                .is_none_or(|padding| packet.trim_end.get() > u64::from(padding) + MP3_PACKET_FRAMES)
+    }
+
+    fn timed(&mut self, mut packet: Packet) -> Next {
+        let length = packet.trim_start.get() + packet.dur.get() + packet.trim_end.get();
+        let due = self.due.replace(packet.pts.get().saturating_add_unsigned(length));
+        let gap = due.and_then(|due| u64::try_from(packet.pts.get().saturating_sub(due)).ok());
+        if self.is_beyond_padding(&packet) {
+            (packet.dur, packet.trim_end) =
+                (Duration::new(packet.dur.get() + packet.trim_end.get()), Duration::ZERO);
+        }
+        if !self.counts_frames {
+            packet.dur = Duration::ZERO;
+        }
+        match gap.filter(|gap| self.steps_over_damage && (LEAST_LOST_FRAMES..MOST_LOST_FRAMES).contains(gap))
+        {
+            Some(frames) => {
+                self.after_gap = Some(packet);
+                Next::Lost(frames)
+            }
+            None => Next::Packet(packet),
+        }
     }
 }
 
-struct Compressed {
-    format: Box<dyn FormatReader>,
-    reading: Reading,
-    /// Known once the first packet is decoded: sample rate and channels.
-    shape: Option<(u32, usize)>,
-    /// Decoded and not yet delivered.
-    pending: Block,
-    packet: Block,
-    /// Frames decoded so far, and those among them that are the recording and not padding.
-    position: u64,
-    recording: Range<u64>,
-    /// The frames that the header promises, where it is exact.
-    promised: Option<u64>,
-    damaged: bool,
-    cut_short: bool,
-    ended: bool,
+impl Packets for Reading {
+    fn next(&mut self) -> Result<Next> {
+        if let Some(packet) = self.after_gap.take() {
+            return Ok(Next::Packet(packet));
+        }
+        loop {
+            return match self.format.next_packet() {
+                Ok(Some(packet)) if packet.track_id == self.track.id => Ok(self.timed(packet)),
+                Ok(Some(_)) => continue,
+                Ok(None) => Ok(Next::End),
+                // A chained Ogg file goes on with a new stream.
+                Err(Error::ResetRequired) => {
+                    (self.track, self.due) = (default_track(&*self.format)?, None);
+                    Ok(Next::Codec(Box::new(Codec::new(parameters_of(&self.track)?)?)))
+                }
+                Err(Error::IoError(error)) if error.kind() != ErrorKind::UnexpectedEof => Err(error.into()),
+                Err(Error::IoError(_)) if self.is_whole => Ok(Next::End),
+                Err(_) => Ok(Next::Cut),
+            };
+        }
+    }
 }
 
-pub fn open(mut file: File) -> Result<Opened> {
-    let recording_s = mp4::recording_s(&mut file);
-    let format = probe(file)?;
-    let reading = Reading::start(&*format)?;
-    let (parameters, frames) = (reading.parameters.clone(), reading.track.num_frames);
-    // Without a header of its own to say so, an MP3's length is only guessed from its size.
-    let guessed = codec::is_lossy(parameters.codec) && reading.track.delay.is_none();
-    let mut stream = Compressed {
-        format,
-        reading,
-        shape: None,
-        pending: Block::new(),
-        packet: Block::new(),
-        position: 0,
-        recording: 0..u64::MAX,
-        promised: frames.filter(|_| !guessed),
-        damaged: false,
-        cut_short: false,
-        ended: false,
+fn default_track(format: &dyn FormatReader) -> Result<Track> {
+    format.default_track(TrackType::Audio).cloned().context("it has no audio track in a known codec")
+}
+
+pub fn open(file: File) -> Result<Opened> {
+    let mut metadata = Metadata::default();
+    tagged::from_file(&file, &mut metadata);
+    let movie = mp4::Sound::of(&file)?;
+    let first_look = matroska::Trims::of(&file, None)?;
+    let coding = movie
+        .as_ref()
+        .map(|movie| &movie.coding)
+        .or(first_look.as_ref().and_then(|trims| trims.coding.as_ref()));
+    let named = |error: anyhow::Error| match coding {
+        Some(coding) => error.context(format!("its sound is coded as \"{coding}\"")),
+        None => error,
     };
-    while stream.shape.is_none() && !stream.ended {
-        stream.decode_packet()?;
+    let mut format = probe(Extent::of(&file)?).map_err(named)?;
+    let container = format.format_info().short_name;
+    let track = match &movie {
+        Some(movie) => format.tracks().get(movie.index).cloned().context("its audio track cannot be read")?,
+        None => default_track(&*format).map_err(named)?,
+    };
+    let mut parameters = parameters_of(&track).cloned();
+    if let Some(movie) = &movie {
+        parameters = movie.mend(parameters.ok());
     }
-    ensure!(stream.shape.is_some() || !stream.damaged, "none of its audio can be decoded");
+    let parameters = parameters?;
+    let trims = matroska::Trims::of(&file, Some(track.id.into()))?;
+    let is_matroska = trims.is_some();
+    if is_matroska || (container == "ogg" && parameters.codec == CODEC_ID_FLAC) {
+        metadata.left_behind.clear();
+        tagged::from_reader(&mut *format, &mut metadata.tags);
+        trims
+            .iter()
+            .flat_map(|trims| &trims.title)
+            .for_each(|title| tagged::add_named(&mut metadata.tags, "title", title));
+    }
+    let speakers = tagged_speakers(&mut *format);
+    let others =
+        [(format.tracks().len() > 1, "its other tracks"), (format.chapters().is_some(), "its chapters")];
+    metadata.left_behind.extend(others.into_iter().filter(|(has, _)| *has).map(|(_, name)| name.to_owned()));
+
+    // Without a header of its own to say so, an MP3's length is only guessed from its size.
+    let guessed = codec::is_lossy(parameters.codec) && track.delay.is_none();
+    let pre_skip = if parameters.codec == CODEC_ID_OPUS { track.delay.map_or(0, u64::from) } else { 0 };
+    let frames = track.num_frames.map(|frames| frames.saturating_sub(pre_skip));
+    let reading = Reading {
+        format,
+        counts_frames: !is_matroska,
+        is_whole: trims.as_ref().is_some_and(|trims| trims.is_whole),
+        steps_over_damage: matches!(container, "flac" | "ogg"),
+        // A FLAC file that knows its length starts at 0. One taken from a live stream need not.
+        due: (container == "flac" && frames.is_some()).then_some(0),
+        after_gap: None,
+        track,
+    };
+    let codec = Codec::new(&parameters)?;
+    let own_delay = codec.own_delay();
+    let packets: Box<dyn Packets> = match &movie {
+        Some(movie) => movie.with_fragments(&file, Box::new(reading))?,
+        None => Box::new(reading),
+    };
+    let mut timeline = Timeline::new(packets, codec);
     let declared = parameters.sample_rate.zip(parameters.channels.as_ref().map(Channels::count));
-    let (rate_hz, channels) = stream.shape.or(declared).context("it holds no audio")?;
-    stream.pending.resize(channels, Vec::new());
-    if let Some(seconds) = recording_s {
-        let frame = |seconds: f64| (seconds * f64::from(rate_hz)).round() as u64;
-        stream.recording = frame(seconds.start)..frame(seconds.end);
+    let (rate_hz, channels) = timeline.start(declared).map_err(named)?;
+    timeline.promised =
+        frames.filter(|_| !guessed && movie.as_ref().is_none_or(|movie| movie.counts_frames_at(rate_hz)));
+    if let Some(movie) = &movie {
+        let recording = movie.recording(rate_hz);
+        let skipped = own_delay.min(recording.start);
+        timeline.recording = recording.start - skipped..recording.end.saturating_sub(skipped);
     }
+    if let Some(trims) = trims {
+        let frames_in = |nanoseconds: u64| (nanoseconds as f64 * 1e-9 * f64::from(rate_hz)).round() as u64;
+        // These two leave out their own delay.
+        let is_delayed = ![CODEC_ID_OPUS, CODEC_ID_VORBIS].contains(&parameters.codec);
+        timeline.recording.start = if is_delayed { frames_in(trims.delay_ns) } else { 0 };
+        timeline.end_padding = frames_in(trims.padding_ns).min(MOST_LOST_FRAMES);
+    }
+    let length = frames.map_or(Length::Unknown, Length::About);
     let spec = Spec {
-        speakers: tagged_speakers(&mut *stream.format)
-            .unwrap_or_else(|| stream.reading.codec.speakers(&parameters)),
-        ..Spec::new(
-            rate_hz,
-            channels,
-            codec::sample_format(&parameters),
-            frames.map_or(Length::Unknown, Length::About),
-        )
+        speakers: speakers.unwrap_or_else(|| timeline.codec.speakers(parameters.codec, channels)),
+        ..Spec::new(rate_hz, channels, codec::sample_format(&parameters), length)
     };
     super::check_limits(&spec)?;
-    Ok(Opened { spec, decoder: Box::new(stream) })
+    Ok(Opened { spec, decoder: Box::new(timeline), metadata })
 }
 
-fn probe(file: File) -> Result<Box<dyn FormatReader>> {
-    let stream = MediaSourceStream::new(Box::new(mp4::AsIfWhole::new(file)?), Default::default());
+fn probe(extent: Extent) -> Result<Box<dyn FormatReader>> {
+    let stream = MediaSourceStream::new(Box::new(extent), Default::default());
     match symphonia::default::get_probe().probe(&Hint::new(), stream, Default::default(), Default::default())
     {
         Err(Error::Unsupported(what)) if what.contains("no suitable format") => {
@@ -141,92 +208,13 @@ fn probe(file: File) -> Result<Box<dyn FormatReader>> {
 }
 
 fn tagged_speakers(format: &mut dyn FormatReader) -> Option<u32> {
-    let mut metadata = format.metadata();
-    let tags = &metadata.skip_to_latest()?.media.tags;
-    let mask =
-        tags.iter().find(|tag| tag.raw.key.eq_ignore_ascii_case(FLAC_SPEAKERS_TAG))?.raw.value.to_string();
+    let mut log = format.metadata();
+    let tags = &log.skip_to_latest()?.media.tags;
+    let mask = tags
+        .iter()
+        .find(|tag| tag.raw.key.to_uppercase().ends_with(FLAC_SPEAKERS_TAG))?
+        .raw
+        .value
+        .to_string();
     u32::from_str_radix(mask.get("0x".len()..)?, 16).ok()
-}
-
-impl Compressed {
-    fn decode_packet(&mut self) -> Result<()> {
-        let mut packet = match self.format.next_packet() {
-            Ok(Some(packet)) if packet.track_id == self.reading.track.id => packet,
-            Ok(Some(_)) => return Ok(()),
-            // A chained Ogg file goes on with a new stream.
-            Err(Error::ResetRequired) => {
-                (self.reading, self.promised) = (Reading::start(&*self.format)?, None);
-                return Ok(());
-            }
-            Err(Error::IoError(error)) if error.kind() != ErrorKind::UnexpectedEof => {
-                return Err(error.into());
-            }
-            end => {
-                (self.ended, self.cut_short) = (true, end.is_err());
-                return Ok(());
-            }
-        };
-        if let Some(frames) = self.reading.frames_lost_before(&packet) {
-            self.append_silence(frames);
-        }
-        if self.reading.is_beyond_padding(&packet) {
-            packet.trim_end = Duration::ZERO;
-        }
-        let Some(rate_hz) = self.reading.codec.decode(&packet, &mut self.packet)? else {
-            self.append_silence(packet.dur.get().min(LOST_FRAMES.end));
-            return Ok(());
-        };
-        let shape = (rate_hz, self.packet.len());
-        if self.shape.is_none() {
-            // Any packets before this one were damaged.
-            self.pending = vec![vec![0.0; self.position as usize]; shape.1];
-        }
-        ensure!(
-            *self.shape.get_or_insert(shape) == shape,
-            "its sample rate or channel count changes part-way"
-        );
-        self.pending.iter_mut().zip(&self.packet).for_each(|(pending, packet)| pending.extend(packet));
-        self.position += self.packet.first().map_or(0, Vec::len) as u64;
-        Ok(())
-    }
-
-    /// Stands in for damaged audio, so that what follows stays in time.
-    fn append_silence(&mut self, frames: u64) {
-        self.damaged = true;
-        if self.shape.is_some() || self.position < LOST_FRAMES.end {
-            self.pending.iter_mut().for_each(|channel| channel.resize(channel.len() + frames as usize, 0.0));
-            self.position += frames;
-        }
-    }
-}
-
-impl Decoder for Compressed {
-    fn decode(&mut self, frames: usize, block: &mut Block) -> Result<()> {
-        while block[0].len() < frames {
-            let waiting = self.pending[0].len() as u64;
-            let first = self.position - waiting;
-            if first >= self.recording.end || (waiting == 0 && self.ended) {
-                break;
-            }
-            if waiting == 0 {
-                self.decode_packet()?;
-                continue;
-            }
-            let skipped = self.recording.start.saturating_sub(first).min(waiting);
-            let end =
-                (self.recording.end - first).min(waiting).min(skipped + (frames - block[0].len()) as u64);
-            for (channel, pending) in block.iter_mut().zip(&mut self.pending) {
-                channel.extend(pending.drain(..end as usize).skip(skipped as usize));
-            }
-        }
-        Ok(())
-    }
-
-    fn damage(&self) -> Vec<String> {
-        let short = self.ended && self.promised.map_or(self.cut_short, |promised| self.position < promised);
-        let truncated = short.then(|| super::truncated(self.position, self.promised));
-        let damaged =
-            self.damaged.then(|| "parts of it are damaged, and were replaced by silence".to_owned());
-        truncated.into_iter().chain(damaged).collect()
-    }
 }

@@ -1,12 +1,19 @@
 //! Opens audio by what it holds, whatever it is called.
 
+mod adpcm;
 mod aiff;
 mod caf;
 mod chunks;
 mod codec;
 mod compressed;
+mod extent;
+mod kinds;
+mod matroska;
 mod mp4;
+mod opus;
+mod packets;
 mod pcm;
+mod tagged;
 mod vorbis;
 mod wav;
 
@@ -18,27 +25,14 @@ use std::path::Path;
 use anyhow::{Context, Result, anyhow, bail, ensure};
 use timbrel_dsp::{ConfigError, Engine};
 
-use crate::audio::{Block, Container, Source, Spec};
+use crate::audio::{Block, Source, Spec};
+use crate::metadata::Metadata;
 use chunks::Stream;
+pub use kinds::{has_audio_extension, is_audio, natural_container};
+use kinds::{head, wav_is_big_endian};
 
 /// The engine silences samples beyond this, as it does NaN.
 const ABSURD_LEVEL: f32 = 1000.0;
-
-/// Formats that are known by their first bytes, and not read.
-const FOREIGN: [(&[u8], &str); 12] = [
-    (b"\x30\x26\xb2\x75", "Windows Media"),
-    (b"\x1a\x45\xdf\xa3", "Matroska or WebM"),
-    (b".snd", "Sun AU"),
-    (b"riff", "Wave64"),
-    (b"wvpk", "WavPack"),
-    (b"MAC ", "Monkey's Audio"),
-    (b"TTA1", "True Audio"),
-    (b"DSD ", "DSD"),
-    (b"\x0b\x77", "Dolby AC-3"),
-    (b"RIFF", "AVI or another RIFF file that is not WAV"),
-    (b"#!AMR", "AMR"),
-    (b"MThd", "MIDI (give it with --midi-file)"),
-];
 
 trait Decoder {
     /// Appends the next `frames` frames to the empty `block`, or fewer at the end.
@@ -51,12 +45,15 @@ trait Decoder {
 struct Opened {
     spec: Spec,
     decoder: Box<dyn Decoder>,
+    metadata: Metadata,
 }
 
 pub struct Reader {
     pub spec: Spec,
+    pub metadata: Metadata,
     /// For messages.
     pub name: String,
+    pub frames_read: u64,
     decoder: Box<dyn Decoder>,
     unusable_samples: usize,
 }
@@ -66,9 +63,17 @@ impl Reader {
     pub fn open(path: &Path) -> Result<Self> {
         let name =
             if crate::is_pipe(path) { "standard input".to_owned() } else { path.display().to_string() };
-        let Opened { spec, decoder } =
-            shielded(|| open(path)).with_context(|| format!("cannot read {name}"))?;
-        Ok(Self { spec, name, decoder, unusable_samples: 0 })
+        Self::named(name, || open(path))
+    }
+
+    pub fn of_file(file: File) -> Result<Self> {
+        Self::named("a temporary file".to_owned(), || open_file(file))
+    }
+
+    fn named(name: String, open: impl FnOnce() -> Result<Opened>) -> Result<Self> {
+        let Opened { spec, decoder, metadata } =
+            shielded(open).with_context(|| format!("cannot read {name}"))?;
+        Ok(Self { spec, metadata, name, frames_read: 0, decoder, unusable_samples: 0 })
     }
 
     /// What was wrong with the input, once it has been read to its end.
@@ -89,6 +94,7 @@ impl Source for Reader {
         block.iter_mut().for_each(Vec::clear);
         shielded(|| self.decoder.decode(frames, block))
             .with_context(|| format!("cannot read {}", self.name))?;
+        self.frames_read += block[0].len() as u64;
         for channel in block {
             self.unusable_samples +=
                 channel.len() - channel.iter().filter(|sample| sample.abs() <= ABSURD_LEVEL).count();
@@ -97,18 +103,11 @@ impl Source for Reader {
     }
 }
 
-/// The container that the output of `path` gets when nothing else says: FLAC stays FLAC.
-pub fn natural_container(path: &Path) -> Container {
-    let is_flac = path.is_file()
-        && File::open(path).and_then(|mut file| head(&mut file)).is_ok_and(|head| head.starts_with(b"fLaC"));
-    if is_flac { Container::Flac } else { Container::Wav }
-}
-
 fn open(path: &Path) -> Result<Opened> {
     let mut pipe: Box<dyn Read> = if crate::is_pipe(path) {
         Box::new(io::stdin())
     } else {
-        ensure!(!path.is_dir(), "it is a folder");
+        ensure!(!path.is_dir(), "it is a folder; to shift all that is in it, use --out-dir");
         let file = File::open(path)?;
         if file.metadata()?.is_file() {
             return open_file(file);
@@ -126,6 +125,7 @@ fn open(path: &Path) -> Result<Opened> {
 }
 
 fn open_file(mut file: File) -> Result<Opened> {
+    file.rewind()?;
     let (head, len) = (head(&mut file)?, file.metadata()?.len());
     file.rewind()?;
     ensure!(len > 0, "it is empty");
@@ -134,23 +134,11 @@ fn open_file(mut file: File) -> Result<Opened> {
         (Some(big_endian), _) => wav::open(stream(file), big_endian),
         (_, Some(kind @ (b"AIFF" | b"AIFC"))) => aiff::open(stream(file), kind == b"AIFC"),
         _ if head.starts_with(b"caff") => caf::open(stream(file)),
-        _ => match FOREIGN.iter().find(|(magic, _)| head.starts_with(magic)) {
-            Some((_, name)) => bail!("it is {name}, which is not supported as input"),
+        _ => match kinds::foreign_name(&head).or_else(|| kinds::foreign_ogg_name(&file)) {
+            Some(name) => bail!("it is {name}, which is not supported as input"),
             None => compressed::open(file),
         },
     }
-}
-
-fn head(reader: &mut impl Read) -> io::Result<Vec<u8>> {
-    let mut head = Vec::new();
-    reader.take(12).read_to_end(&mut head)?;
-    Ok(head)
-}
-
-/// `None` if `head` is not that of a WAV file.
-fn wav_is_big_endian(head: &[u8]) -> Option<bool> {
-    let magic = head.get(..4).filter(|_| head.get(8..) == Some(b"WAVE"))?;
-    matches!(magic, b"RIFF" | b"RIFX" | b"RF64" | b"BW64").then_some(magic == b"RIFX")
 }
 
 /// A copy in a nameless temporary file, which can be read in any order.
@@ -192,8 +180,8 @@ fn shielded<T>(decode: impl FnOnce() -> Result<T>) -> Result<T> {
             }
         }));
     });
-    SHIELDED.set(true);
+    let outer = SHIELDED.replace(true);
     let outcome = panic::catch_unwind(AssertUnwindSafe(decode));
-    SHIELDED.set(false);
+    SHIELDED.set(outer);
     outcome.unwrap_or_else(|_| Err(anyhow!("it is too damaged to decode")))
 }

@@ -1,10 +1,12 @@
 //! Uncompressed samples, wherever a container has put them.
 
-use std::io::Read;
+use std::io::{Cursor, Read};
 
 use anyhow::Result;
 
 use super::Decoder;
+use super::Opened;
+use super::chunks::{Chunks, LEAST_RUN_ON_BYTES, is_more_sound};
 use crate::audio::{Block, Length, SampleFormat, Spec};
 use crate::g711;
 
@@ -15,39 +17,65 @@ pub struct Layout {
     pub unsigned_bytes: bool,
 }
 
-pub struct Pcm {
+struct Pcm {
     data: Box<dyn Read>,
     format: SampleFormat,
     layout: Layout,
     /// The frames that the header promises; `None` reads to the end.
     promised: Option<u64>,
     delivered: u64,
+    /// Whether what follows the promised frames has been looked at, and whether that was more of them.
+    looked_past: bool,
+    ran_on: bool,
     bytes: Vec<u8>,
 }
 
-impl Pcm {
-    /// `data` starts at the first sample. `promised` and `available` are its length in bytes, by the
-    /// header and by the file, where those are known. Sets the length in `spec`.
-    pub fn new(
-        data: Box<dyn Read>,
-        spec: &mut Spec,
-        layout: Layout,
-        promised: Option<u64>,
-        available: Option<u64>,
-    ) -> Self {
-        let [promised, available] =
-            [promised, available].map(|bytes| Some(bytes? / spec.frame_bytes().max(1) as u64));
-        spec.length = match (promised, available) {
-            (_, Some(available)) => Length::Exact(available.min(promised.unwrap_or(available))),
-            (Some(promised), None) => Length::About(promised),
-            (None, None) => Length::Unknown,
-        };
-        Self { data, format: spec.format, layout, promised, delivered: 0, bytes: Vec::new() }
-    }
+/// The samples at `start`, of which the header promises this many bytes, if it knows.
+pub fn open(
+    mut chunks: Chunks,
+    mut spec: Spec,
+    layout: Layout,
+    start: u64,
+    promised: Option<u64>,
+) -> Result<Opened> {
+    let end = promised.filter(|_| chunks.remaining().is_some()).map(|bytes| start.saturating_add(bytes));
+    let ran_on = end.map(|end| chunks.runs_on_at(end)).transpose()?.unwrap_or(false);
+    chunks.go_to(start)?;
+    let [promised, available] = [promised.filter(|_| !ran_on), chunks.remaining()]
+        .map(|bytes| Some(bytes? / spec.frame_bytes().max(1) as u64));
+    spec.length = match (promised, available) {
+        (_, Some(available)) => Length::Exact(available.min(promised.unwrap_or(available))),
+        (Some(promised), None) => Length::About(promised),
+        (None, None) => Length::Unknown,
+    };
+    let (data, looked_past) = (Box::new(chunks.stream), available.is_some());
+    let decoder = Pcm {
+        data,
+        format: spec.format,
+        layout,
+        promised,
+        delivered: 0,
+        looked_past,
+        ran_on,
+        bytes: Vec::new(),
+    };
+    Ok(Opened { spec, decoder: Box::new(decoder), metadata: chunks.metadata })
 }
 
-impl Decoder for Pcm {
-    fn decode(&mut self, frames: usize, block: &mut Block) -> Result<()> {
+impl Pcm {
+    /// On a pipe, only the end of the promised frames shows whether the sound goes on.
+    fn look_past_end(&mut self) -> Result<()> {
+        let mut following = Vec::new();
+        self.data.by_ref().take(LEAST_RUN_ON_BYTES).read_to_end(&mut following)?;
+        (self.looked_past, self.ran_on) = (true, is_more_sound(&following));
+        if self.ran_on {
+            let rest = std::mem::replace(&mut self.data, Box::new(std::io::empty()));
+            (self.data, self.promised) = (Box::new(Cursor::new(following).chain(rest)), None);
+        }
+        Ok(())
+    }
+
+    fn append(&mut self, frames: usize, block: &mut Block) -> Result<()> {
         let frames =
             self.promised.map_or(frames as u64, |promised| (promised - self.delivered).min(frames as u64));
         let frame_bytes = block.len() * self.format.bytes();
@@ -76,10 +104,28 @@ impl Decoder for Pcm {
         }
         Ok(())
     }
+}
+
+impl Decoder for Pcm {
+    fn decode(&mut self, frames: usize, block: &mut Block) -> Result<()> {
+        self.append(frames, block)?;
+        if block[0].len() < frames && !self.looked_past {
+            self.look_past_end()?;
+            self.append(frames - block[0].len(), block)?;
+        }
+        Ok(())
+    }
 
     fn damage(&self) -> Vec<String> {
         let short = self.promised.filter(|&promised| self.delivered < promised);
-        short.map(|promised| super::truncated(self.delivered, Some(promised))).into_iter().collect()
+        let long = self.ran_on.then(|| {
+            format!("its sound goes on past the length in its header, as when a recorder is cut off; all {} frames were processed", self.delivered)
+        });
+        short
+            .map(|promised| super::truncated(self.delivered, Some(promised)))
+            .into_iter()
+            .chain(long)
+            .collect()
     }
 }
 

@@ -18,6 +18,13 @@ const WAV_ORDERS: [&[usize]; 6] = [
     &[0, 2, 1, 7, 5, 6, 3, 4],
 ];
 
+/// Opus has the same order.
+pub fn into_wav_order(block: &mut Block) {
+    if let Some(order) = WAV_ORDERS.iter().find(|order| order.len() == block.len()) {
+        *block = order.iter().map(|&channel| std::mem::take(&mut block[channel])).collect();
+    }
+}
+
 pub struct Vorbis {
     identification: IdentHeader,
     setup: SetupHeader,
@@ -45,9 +52,7 @@ impl Vorbis {
             channel.truncate(channel.len().saturating_sub(packet.trim_end.get() as usize));
             channel.drain(..skipped.min(channel.len()));
         }
-        if let Some(order) = WAV_ORDERS.iter().find(|order| order.len() == out.len()) {
-            *out = order.iter().map(|&channel| std::mem::take(&mut out[channel])).collect();
-        }
+        into_wav_order(out);
         Some(self.identification.audio_sample_rate)
     }
 }

@@ -3,17 +3,16 @@
 use std::io::Read;
 
 use anyhow::{Context, Result, bail, ensure};
+use lofty::tag::TagType;
 
+use super::adpcm::{self, Blocks};
 use super::chunks::{Chunks, Id, Stream};
-use super::pcm::{Layout, Pcm};
-use super::{Opened, compressed};
+use super::pcm::{self, Layout};
+use super::{Opened, compressed, tagged};
 use crate::audio::{Length, SampleFormat, Spec};
+use crate::metadata::{self, Chunk};
 
 const EXTENSIBLE: u64 = 0xfffe;
-/// Timecode, production notes and markers: time is not changed, so they stay true.
-const KEPT_CHUNKS: [&Id; 5] = [b"bext", b"iXML", b"axml", b"cue ", b"LIST"];
-/// Far more than such chunks take, and little against the memory that is promised.
-const MAX_KEPT_BYTES: u64 = 4 << 20;
 /// Sizes that programs write when they cannot know the true one: the largest 31-bit and 32-bit
 /// numbers, or a little under.
 const PLACEHOLDER_SIZES: [std::ops::RangeInclusive<u64>; 2] =
@@ -21,58 +20,92 @@ const PLACEHOLDER_SIZES: [std::ops::RangeInclusive<u64>; 2] =
 
 enum Coding {
     Samples(SampleFormat),
-    Adpcm,
+    Adpcm(Blocks),
     Mpeg,
 }
 
 /// `stream` is at the start of the file.
 pub fn open(stream: Stream, big_endian: bool) -> Result<Opened> {
-    let mut chunks = Chunks { stream, big_endian, position: 0 };
+    let mut chunks = Chunks::new(stream, big_endian);
     chunks.go_to(12)?;
-    let (mut format, mut data, mut long_size, mut kept) = (None, None, None, Vec::new());
+    let (mut format, mut data, mut long_size, mut fact) = (None, None, None, None);
     while let Some((id, mut size)) = chunks.next_header()? {
         let start = chunks.position;
         match &id {
             b"fmt " if format.is_none() => format = Some(chunks.bytes(size.min(40))?),
             b"ds64" => long_size = chunks.bytes(size.min(16))?.get(8..16).map(|bytes| chunks.number(bytes)),
+            b"fact" => fact = chunks.bytes(size.min(4))?.get(..4).map(|bytes| chunks.number(bytes)),
             b"data" if data.is_none() => {
                 let promised = data_size(&mut chunks, size, long_size)?;
                 data = Some((start, promised));
                 match promised {
                     // Only a file lets us look at what follows the samples, and come back.
-                    Some(promised) if chunks.remaining().is_some() => size = promised,
+                    Some(promised)
+                        if chunks.remaining().is_some()
+                            && !chunks.runs_on_at(start.saturating_add(promised))? =>
+                    {
+                        size = promised
+                    }
                     _ => break,
                 }
             }
-            _ if KEPT_CHUNKS.contains(&&id) && !big_endian && kept.len() as u64 + size < MAX_KEPT_BYTES => {
-                let body = chunks.bytes(size)?;
-                if body.len() as u64 == size {
-                    kept.extend(crate::write::wav::chunk(&id, &body));
-                }
-            }
-            _ => {}
+            _ => read_metadata(&mut chunks, &id, size)?,
         }
         chunks.go_to(start.saturating_add(size))?;
     }
 
     let format = format.context("this WAV file has no format chunk before its header ends or breaks")?;
-    let (coding, mut spec) = parse_format(&chunks, &format)?;
+    let (coding, spec) = parse_format(&chunks, &format)?;
     let (start, promised) =
         data.context("this WAV file has no data chunk before its header ends or breaks")?;
     chunks.go_to(start)?;
-    let available = chunks.remaining();
-    match (coding, chunks.stream) {
-        (Coding::Samples(_), stream) => {
-            spec.chunks = kept;
-            let layout = Layout { big_endian, unsigned_bytes: true };
-            let decoder = Box::new(Pcm::new(Box::new(stream), &mut spec, layout, promised, available));
-            Ok(Opened { spec, decoder })
+    let opened = match coding {
+        Coding::Samples(_) => {
+            return pcm::open(chunks, spec, Layout { big_endian, unsigned_bytes: true }, start, promised);
         }
-        (Coding::Adpcm, Stream::File { reader, .. }) => compressed::open(reader.into_inner()),
-        (Coding::Adpcm, Stream::Pipe(_)) => {
-            bail!("ADPCM in WAV cannot be read from a pipe; give it as a file")
-        }
-        (Coding::Mpeg, stream) => compressed::open(super::spool(stream.take(promised.unwrap_or(u64::MAX)))?),
+        Coding::Adpcm(blocks) => adpcm::open(
+            super::spool(chunks.stream.take(promised.unwrap_or(u64::MAX)))?,
+            spec,
+            blocks,
+            promised,
+            fact,
+        )?,
+        Coding::Mpeg => compressed::open(super::spool(chunks.stream.take(promised.unwrap_or(u64::MAX)))?)?,
+    };
+    Ok(Opened { metadata: chunks.metadata, ..opened })
+}
+
+fn read_metadata(chunks: &mut Chunks, id: &Id, size: u64) -> Result<()> {
+    let is_id3 = id.eq_ignore_ascii_case(b"id3 ");
+    // The numbers inside a big-endian file's chunks would be wrong in ours.
+    if !(is_id3 || id == b"LIST" || metadata::is_carried(id) && !chunks.big_endian) {
+        chunks.leave(id);
+        return Ok(());
+    }
+    let Some(body) = chunks.keep(id, size)? else { return Ok(()) };
+    let chunk = Chunk { id: *id, body };
+    if is_id3 {
+        tagged::from_id3_chunk(chunk.body, &mut chunks.metadata);
+    } else if chunk.is_info() {
+        read_info(chunks, &chunk.body[4..]);
+    } else if chunks.big_endian {
+        chunks.leave(id);
+    } else {
+        chunks.metadata.chunks.push(chunk);
+    }
+    Ok(())
+}
+
+fn read_info(chunks: &mut Chunks, mut entries: &[u8]) {
+    while let Some((header, rest)) = entries.split_at_checked(8) {
+        let (text, rest) = rest.split_at((chunks.number(&header[4..]) as usize).min(rest.len()));
+        let text = text.split(|&byte| byte == 0).next().unwrap_or_default();
+        chunks.metadata.tags.add_text(
+            TagType::RiffInfo,
+            &String::from_utf8_lossy(&header[..4]),
+            &timbrel_presets::text_of(text),
+        );
+        entries = rest.strip_prefix(&[0]).unwrap_or(rest);
     }
 }
 
@@ -99,7 +132,8 @@ fn parse_format(chunks: &Chunks, body: &[u8]) -> Result<(Coding, Spec)> {
     let mut speakers = 0;
     if tag == EXTENSIBLE {
         ensure!(body.len() >= 40, "this WAV file's extensible format chunk is cut short");
-        (speakers, tag) = (field(20, 4) as u32, field(24, 4));
+        // Big-endian writers disagree on whether the tag is a number of two bytes or of four.
+        (speakers, tag) = (field(20, 4) as u32, field(24, 2).max(field(26, 2)));
     }
     let coding = match (tag, bits) {
         (1, _) => Coding::Samples(
@@ -110,7 +144,10 @@ fn parse_format(chunks: &Chunks, body: &[u8]) -> Result<(Coding, Spec)> {
         (3, _) => bail!(unsupported_bits(bits, "floating-point")),
         (6, _) => Coding::Samples(SampleFormat::Alaw),
         (7, _) => Coding::Samples(SampleFormat::Ulaw),
-        (2 | 0x11, _) => Coding::Adpcm,
+        (2 | 0x11, 4) if !chunks.big_endian => {
+            Coding::Adpcm(Blocks { is_ima: tag == 0x11, bytes: frame_bytes as usize })
+        }
+        (2 | 0x11, _) => bail!("ADPCM is supported only with 4 bits to a sample, in little-endian WAV"),
         (0x50 | 0x55, _) => Coding::Mpeg,
         _ => bail!(
             "{} (WAV format tag {tag:#x}) is not supported; convert the file to PCM first",
@@ -136,6 +173,7 @@ fn unsupported_bits(bits: u64, kind: &str) -> String {
 
 fn codec_name(tag: u64) -> &'static str {
     match tag {
+        0x20 => "Yamaha ADPCM",
         0x31 => "GSM 6.10",
         0x14 | 0x40 | 0x45 | 0x64 => "G.72x ADPCM",
         0x65 | 0x28f => "G.722",

@@ -1,6 +1,8 @@
 //! Output that appears whole or not at all.
 
+use std::collections::HashSet;
 use std::fs::{self, File};
+use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, MutexGuard, PoisonError};
@@ -45,13 +47,45 @@ pub fn clean_up_on_signals() -> Result<()> {
     Ok(ctrlc::set_handler(interrupt)?)
 }
 
-/// Whether `input`, which may be `-`, reads the file at `path`.
-fn reads(input: &Path, path: &Path) -> bool {
-    let handle = match crate::is_pipe(input) {
-        true => Handle::stdin().ok(),
-        false => input.is_file().then(|| Handle::from_path(input).ok()).flatten(),
-    };
-    handle.is_some() && handle == Handle::from_path(path).ok()
+/// The files that a run reads, which it must never write. Each is known by a digest of its identity, since there
+/// may be more than can be held open.
+pub struct Inputs(HashSet<u64>);
+
+impl Inputs {
+    /// `-` is standard input.
+    pub fn new<'a>(paths: impl IntoIterator<Item = &'a Path>) -> Self {
+        let handle = |path: &Path| match crate::is_pipe(path) {
+            true => Handle::stdin().ok(),
+            false => path.is_file().then(|| Handle::from_path(path).ok()).flatten(),
+        };
+        Self(paths.into_iter().filter_map(|path| digest(&handle(path)?)).collect())
+    }
+
+    fn spare(&self, output: io::Result<Handle>) -> Result<()> {
+        let is_input =
+            output.ok().and_then(|handle| digest(&handle)).is_some_and(|digest| self.0.contains(&digest));
+        ensure!(!is_input, "it is one of the inputs, which are never overwritten");
+        Ok(())
+    }
+}
+
+/// `None` for anything but a plain file: a terminal or a socket may well be both read and written.
+fn digest(handle: &Handle) -> Option<u64> {
+    let is_file = handle.as_file().metadata().is_ok_and(|metadata| metadata.is_file());
+    is_file.then(|| BuildHasherDefault::<DefaultHasher>::default().hash_one(handle))
+}
+
+/// Whether `path` leads to a descriptor that is already open, as `/dev/stdout` does. The file behind that is its
+/// owner's, who may be adding to it.
+fn is_descriptor(path: &Path) -> bool {
+    const MOST_LINKS: usize = 40;
+    let followed = |link: &PathBuf| Some(link.parent()?.join(fs::read_link(link).ok()?));
+    let mut folders = std::iter::successors(Some(path.to_owned()), followed)
+        .take(MOST_LINKS)
+        .filter_map(|step| fs::canonicalize(step.parent()?).ok());
+    folders.any(|folder| {
+        folder == Path::new("/dev/fd") || (folder.starts_with("/proc") && folder.ends_with("fd"))
+    })
 }
 
 pub enum Destination {
@@ -63,20 +97,21 @@ pub enum Destination {
 
 impl Destination {
     /// `-` is standard output. `inputs` are never overwritten, even with `force`.
-    pub fn create(path: &Path, force: bool, inputs: &[&Path]) -> Result<Self> {
+    pub fn create(path: &Path, force: bool, inputs: &Inputs) -> Result<Self> {
         if crate::is_pipe(path) {
+            inputs.spare(Handle::stdout())?;
             return Ok(Self::Stream(Box::new(BufWriter::new(io::stdout()))));
         }
         let existing = fs::metadata(path).ok();
         if let Some(existing) = &existing {
             ensure!(!existing.is_dir(), "it is a folder; name a file, or use --out-dir");
-            if !existing.is_file() {
-                return Ok(Self::Stream(Box::new(BufWriter::new(File::options().write(true).open(path)?))));
+            if existing.is_file() {
+                inputs.spare(Handle::from_path(path))?;
             }
-            ensure!(
-                !inputs.iter().any(|input| reads(input, path)),
-                "it is one of the inputs, which are never overwritten"
-            );
+            if !existing.is_file() || is_descriptor(path) {
+                let stream = File::options().write(true).append(existing.is_file()).open(path)?;
+                return Ok(Self::Stream(Box::new(BufWriter::new(stream))));
+            }
             ensure!(force, "it already exists; use --force to overwrite it");
         }
         // Through a link, the file that it points to is replaced.

@@ -1,112 +1,171 @@
-//! Writes audio as WAV or FLAC.
+//! Writes audio as WAV, FLAC or MP3.
 
 mod destination;
+mod flac;
+#[cfg(feature = "mp3")]
+mod mp3;
 mod quantise;
-pub mod wav;
+mod wav;
 
 use std::io::{self, BufWriter, Seek, Write};
 
 use anyhow::{Context, Result, ensure};
-use flac_codec::encode::{FlacSampleWriter, Options};
 
-use crate::audio::{BLOCK_FRAMES, Block, Container, FLAC_SPEAKERS_TAG, Length, SampleFormat, Source, Spec};
-pub use destination::{Destination, clean_up_on_signals};
+use crate::audio::{Block, Container, SampleFormat, Source, Spec};
+use crate::metadata::Metadata;
+pub use destination::{Destination, Inputs, clean_up_on_signals};
 use quantise::Quantiser;
 
-/// The nearest to `format` that `container` can hold.
-pub fn nearest_format(container: Container, format: SampleFormat) -> SampleFormat {
-    match container {
-        Container::Wav => format,
-        Container::Flac => {
-            format.integer_bits().and_then(SampleFormat::integer).unwrap_or(SampleFormat::Pcm24)
-        }
+/// How an output is written.
+#[derive(Clone)]
+pub struct Encoding {
+    pub container: Container,
+    pub spec: Spec,
+    /// MP3's constant rate, in kilobits a second. Without one, it varies.
+    pub bitrate_kbps: Option<u16>,
+}
+
+impl Encoding {
+    /// As near to `input` as the container allows, but for what is `asked`.
+    pub fn new(
+        container: Container,
+        input: &Spec,
+        asked: Option<SampleFormat>,
+        bitrate_kbps: Option<u16>,
+    ) -> Result<Self> {
+        let wanted = asked.unwrap_or(input.format);
+        let format = match container {
+            Container::Wav => wanted,
+            Container::Flac => {
+                wanted.integer_bits().and_then(SampleFormat::integer).unwrap_or(SampleFormat::Pcm24)
+            }
+            Container::Mp3 => SampleFormat::Float32,
+        };
+        ensure!(
+            asked.is_none() || container != Container::Mp3,
+            "MP3 has no sample format; --bitrate sets its quality"
+        );
+        ensure!(
+            asked.is_none_or(|asked| asked == format),
+            "FLAC holds only pcm8, pcm16, pcm24 and pcm32 samples"
+        );
+        ensure!(
+            bitrate_kbps.is_none() || container == Container::Mp3,
+            "--bitrate is for MP3; name the output so, or add --format mp3"
+        );
+        Ok(Self { container, spec: Spec { format, ..input.clone() }, bitrate_kbps })
+    }
+
+    /// Writes all of `source` to a file that can be rewritten. Returns the warnings.
+    pub fn encode(
+        &self,
+        source: &mut dyn Source,
+        metadata: &Metadata,
+        out: &mut (impl Write + Seek),
+    ) -> Result<Vec<String>> {
+        let mut job = Job::new(source, self, metadata);
+        match self.container {
+            Container::Wav => wav::write_file(&mut job, out),
+            Container::Flac => flac::write(&mut job, out),
+            #[cfg(feature = "mp3")]
+            Container::Mp3 => mp3::write(&mut job, out),
+            #[cfg(not(feature = "mp3"))]
+            Container::Mp3 => anyhow::bail!("this timbrel was built without its mp3 feature"),
+        }?;
+        out.flush()?;
+        Ok(job.into_warnings())
+    }
+
+    /// Writes all of `source`, and returns the warnings. `name` is for them and for errors.
+    pub fn write(
+        &self,
+        source: &mut dyn Source,
+        metadata: &Metadata,
+        mut to: Destination,
+        name: &str,
+    ) -> Result<Vec<String>> {
+        let mut source = Watched { source, failed: false };
+        let mut write = || match &mut to {
+            Destination::File { temporary, .. } => self.encode(&mut source, metadata, temporary),
+            Destination::Stream(stream) if self.container == Container::Wav => {
+                let mut job = Job::new(&mut source, self, metadata);
+                wav::write_stream(&mut job, stream).map(|()| job.into_warnings())
+            }
+            // The header is completed last, so a stream gets a finished copy.
+            Destination::Stream(stream) => {
+                let mut file = tempfile::tempfile()?;
+                let warnings = self.encode(&mut source, metadata, &mut BufWriter::new(&file))?;
+                file.rewind()?;
+                io::copy(&mut file, stream)?;
+                Ok(warnings)
+            }
+        };
+        let warnings = match write().and_then(|warnings| to.finish().map(|()| warnings)) {
+            Err(error) if source.failed => Err(error),
+            outcome => outcome.with_context(|| format!("cannot write {name}")),
+        }?;
+        Ok(warnings.into_iter().map(|warning| format!("{name}: {warning}")).collect())
     }
 }
 
-/// Writes all of `source`, and returns a warning if it was clipped. `name` is for errors.
-pub fn write(
-    source: &mut dyn Source,
-    spec: &Spec,
-    container: Container,
-    mut to: Destination,
-    name: &str,
-) -> Result<Option<String>> {
-    let mut job = Job {
-        source,
-        spec,
-        quantiser: Quantiser::new(spec.format.integer_bits().unwrap_or(32)),
-        read_failed: false,
-    };
-    let written = match (container, &mut to) {
-        (Container::Wav, Destination::File { temporary, .. }) => job.wav(temporary).and_then(|frames| {
-            temporary.write_all(&[0][..(frames * spec.frame_bytes() as u64 % 2) as usize])?;
-            temporary.rewind()?;
-            Ok(temporary.write_all(&wav::header(spec, Some(frames)))?)
-        }),
-        (Container::Wav, Destination::Stream(stream)) => job.wav(stream).map(drop),
-        (Container::Flac, Destination::File { temporary, .. }) => job.flac(temporary),
-        // FLAC's header is completed last, so a stream gets a finished copy.
-        (Container::Flac, Destination::Stream(stream)) => {
-            tempfile::tempfile().map_err(Into::into).and_then(|mut file| {
-                job.flac(&mut BufWriter::new(&file))?;
-                file.rewind()?;
-                Ok(io::copy(&mut file, stream).map(drop)?)
-            })
-        }
-    };
-    match written.and_then(|()| to.finish()) {
-        Err(error) if job.read_failed => Err(error),
-        outcome => outcome.with_context(|| format!("cannot write {name}")),
-    }?;
-    Ok(job.quantiser.clipping().map(|warning| format!("{name}: {warning}")))
+/// Notes whether an error came from the source, which names its own file.
+struct Watched<'a> {
+    source: &'a mut dyn Source,
+    failed: bool,
 }
 
+impl Source for Watched<'_> {
+    fn read(&mut self, frames: usize, block: &mut Block) -> Result<()> {
+        self.source.read(frames, block).inspect_err(|_| self.failed = true)
+    }
+}
+
+/// What a container's writer works with.
 struct Job<'a> {
     source: &'a mut dyn Source,
-    spec: &'a Spec,
+    encoding: &'a Encoding,
+    metadata: &'a Metadata,
     quantiser: Quantiser,
-    /// Whether an error came from the source, which names its own file.
-    read_failed: bool,
+    /// The names of the metadata that the container cannot hold.
+    lost: Vec<String>,
+    warnings: Vec<String>,
 }
 
-impl Job<'_> {
+impl<'a> Job<'a> {
+    fn new(source: &'a mut dyn Source, encoding: &'a Encoding, metadata: &'a Metadata) -> Self {
+        let quantiser = Quantiser::new(encoding.spec.format.integer_bits().unwrap_or(32));
+        let chunks = metadata.chunks.iter().filter(|_| encoding.container != Container::Wav);
+        let lost =
+            chunks.map(|chunk| format!("the chunk \"{}\"", chunk.id.trim_ascii().escape_ascii())).collect();
+        Self { source, encoding, metadata, quantiser, lost, warnings: Vec::new() }
+    }
+
     /// Returns the number of frames.
     fn each_block(&mut self, mut write: impl FnMut(&Block, &mut Quantiser) -> Result<()>) -> Result<u64> {
-        let (mut block, mut frames) = (self.spec.empty_block(), 0);
-        loop {
-            self.source.read(BLOCK_FRAMES, &mut block).inspect_err(|_| self.read_failed = true)?;
-            if block[0].is_empty() {
-                return Ok(frames);
-            }
-            write(&block, &mut self.quantiser)?;
-            frames += block[0].len() as u64;
-        }
+        crate::audio::each_block(self.source, self.encoding.spec.channels, |block| {
+            write(block, &mut self.quantiser)
+        })
     }
 
-    fn wav(&mut self, out: &mut impl Write) -> Result<u64> {
-        let frames = if let Length::Exact(frames) = self.spec.length { Some(frames) } else { None };
-        out.write_all(&wav::header(self.spec, frames))?;
-        let mut samples = wav::Samples::new(self.spec.format);
-        self.each_block(|block, quantiser| samples.write(block, quantiser, out))
+    /// The tags as ID3, or nothing if there are none.
+    fn id3(&mut self) -> Vec<u8> {
+        if self.metadata.tags.is_empty() {
+            return Vec::new();
+        }
+        let (bytes, lost) = self
+            .metadata
+            .tags
+            .as_id3()
+            .unwrap_or_else(|error| (Vec::new(), vec![format!("its tags ({error:#})")]));
+        self.lost.extend(lost);
+        bytes
     }
 
-    fn flac(&mut self, out: &mut (impl Write + Seek)) -> Result<()> {
-        let Spec { rate_hz, channels, format, speakers, .. } = *self.spec;
-        let mut options = Options::default().no_seektable();
-        if channels > 2 && speakers != 0 {
-            options = options.tag(FLAC_SPEAKERS_TAG, format!("{speakers:#06x}"));
-        }
-        let mut encoder = FlacSampleWriter::new(
-            &mut *out,
-            options,
-            rate_hz,
-            8 * format.bytes() as u32,
-            channels as u8,
-            None,
-        )?;
-        let frames = self.each_block(|block, quantiser| Ok(encoder.write(quantiser.quantise(block))?))?;
-        ensure!(frames > 0, "the input has no frames, and FLAC cannot say so; write WAV instead");
-        encoder.finalize()?;
-        Ok(out.flush()?)
+    fn into_warnings(self) -> Vec<String> {
+        self.warnings
+            .into_iter()
+            .chain(self.quantiser.clipping())
+            .chain(self.metadata.loss(self.lost))
+            .collect()
     }
 }

@@ -45,7 +45,7 @@ impl Quantiser {
         let over_db = 20.0 * self.peak.log10();
         (self.clipped > 0).then(|| {
             format!(
-                "{} samples were clipped, by up to {over_db:.1} dB; lower --output by {} dB, or write WAV with --sample-format float32",
+                "{} samples were clipped, by up to {over_db:.1} dB; add --no-clip, lower --output by {} dB, or write WAV with --sample-format float32",
                 self.clipped,
                 over_db.ceil(),
             )

@@ -1,9 +1,10 @@
 //! Writes WAV, and RF64 when that cannot hold the audio.
 
-use std::io::Write;
+use std::io::{Seek, Write};
 
 use anyhow::Result;
 
+use super::Job;
 use super::quantise::Quantiser;
 use crate::audio::{Block, Length, SampleFormat, Spec};
 use crate::g711;
@@ -15,14 +16,54 @@ const GUID_TAIL: &[u8; 14] = b"\x00\x00\x00\x00\x10\x00\x80\x00\x00\xaa\x00\x38\
 /// Audio of fewer bytes than this fits plain WAV, whatever its header holds.
 const SURELY_SMALL: u64 = 4_000_000_000;
 
+pub(super) fn write_stream(job: &mut Job, out: &mut impl Write) -> Result<()> {
+    let chunks = metadata_chunks(job);
+    write_all(job, &chunks, out).map(drop)
+}
+
+pub(super) fn write_file(job: &mut Job, out: &mut (impl Write + Seek)) -> Result<()> {
+    let (chunks, spec) = (metadata_chunks(job), &job.encoding.spec);
+    let frames = write_all(job, &chunks, out)?;
+    out.write_all(&[0][..(frames * spec.frame_bytes() as u64 % 2) as usize])?;
+    out.rewind()?;
+    Ok(out.write_all(&header(spec, &chunks, Some(frames)))?)
+}
+
+/// Returns the number of frames.
+fn write_all(job: &mut Job, chunks: &[u8], out: &mut impl Write) -> Result<u64> {
+    let spec = &job.encoding.spec;
+    let frames = if let Length::Exact(frames) = spec.length { Some(frames) } else { None };
+    out.write_all(&header(spec, chunks, frames))?;
+    let mut samples = Samples::new(spec.format);
+    job.each_block(|block, quantiser| samples.write(block, quantiser, out))
+}
+
+/// Tags go into an INFO list, which most programs read, and as ID3 too if that cannot hold them all.
+fn metadata_chunks(job: &mut Job) -> Vec<u8> {
+    let metadata = job.metadata;
+    let mut bytes: Vec<u8> = metadata.chunks.iter().flat_map(|kept| chunk(&kept.id, &kept.body)).collect();
+    let (entries, is_all) = metadata.tags.as_info();
+    if !entries.is_empty() {
+        let entries = entries.iter().flat_map(|(id, text)| chunk(id, &[text.as_bytes(), &[0]].concat()));
+        bytes.extend(chunk(b"LIST", &b"INFO".iter().copied().chain(entries).collect::<Vec<u8>>()));
+    }
+    let mut id3 = if is_all { Vec::new() } else { job.id3() };
+    if !id3.is_empty() {
+        // Some readers do not expect the byte that evens a chunk out.
+        id3.resize(id3.len().next_multiple_of(2), 0);
+        bytes.extend(chunk(b"id3 ", &id3));
+    }
+    bytes
+}
+
 /// A whole chunk, padded to an even length.
-pub fn chunk(id: &[u8; 4], body: &[u8]) -> Vec<u8> {
+fn chunk(id: &[u8; 4], body: &[u8]) -> Vec<u8> {
     [id, &(body.len() as u32).to_le_bytes(), body, &[0][..body.len() % 2]].concat()
 }
 
 /// Everything before the samples. Its length does not depend on `frames`, so it can be written again
 /// once they are counted. `None` marks a stream of unknown length.
-pub fn header(spec: &Spec, frames: Option<u64>) -> Vec<u8> {
+fn header(spec: &Spec, chunks: &[u8], frames: Option<u64>) -> Vec<u8> {
     let may_be_large =
         !matches!(spec.length, Length::Exact(frames) if frames * (spec.frame_bytes() as u64) < SURELY_SMALL);
     let narrow =
@@ -31,7 +72,7 @@ pub fn header(spec: &Spec, frames: Option<u64>) -> Vec<u8> {
     if format_tag(spec.format) != 1 {
         middle.extend(chunk(b"fact", &narrow(frames)));
     }
-    middle.extend(&spec.chunks);
+    middle.extend(chunks);
 
     let data_bytes = frames.map(|frames| frames * spec.frame_bytes() as u64);
     let overhead = 12 + middle.len() as u64 + if may_be_large { 36 } else { 0 };
@@ -57,7 +98,7 @@ fn format_tag(format: SampleFormat) -> u16 {
 
 fn format(spec: &Spec) -> Vec<u8> {
     // Only the extensible form can name speakers, and some programs read only the plain one.
-    let extensible = spec.channels > 2;
+    let extensible = spec.channels > 2 || spec.names_speakers();
     let (tag, bits) = (format_tag(spec.format), 8 * spec.format.bytes() as u16);
     let mut body =
         [if extensible { 0xfffe } else { tag }, spec.channels as u16].map(u16::to_le_bytes).concat();
@@ -81,17 +122,17 @@ fn format(spec: &Spec) -> Vec<u8> {
 }
 
 /// Turns blocks into the bytes of the data chunk.
-pub struct Samples {
+struct Samples {
     format: SampleFormat,
     bytes: Vec<u8>,
 }
 
 impl Samples {
-    pub fn new(format: SampleFormat) -> Self {
+    fn new(format: SampleFormat) -> Self {
         Self { format, bytes: Vec::new() }
     }
 
-    pub fn write(&mut self, block: &Block, quantiser: &mut Quantiser, out: &mut impl Write) -> Result<()> {
+    fn write(&mut self, block: &Block, quantiser: &mut Quantiser, out: &mut impl Write) -> Result<()> {
         let bytes = &mut self.bytes;
         bytes.clear();
         let mut integers = |encode: fn(i32) -> i32| {
@@ -129,7 +170,7 @@ mod tests {
         let frames = 1_200_000_000;
         for length in [Length::Unknown, Length::About(10), Length::Exact(frames)] {
             let spec = Spec::new(48_000, 2, SampleFormat::Pcm16, length);
-            let (first, last) = (header(&spec, None), header(&spec, Some(frames)));
+            let (first, last) = (header(&spec, &[], None), header(&spec, &[], Some(frames)));
             assert_eq!(first.len(), last.len());
             assert_eq!((&last[..8], &last[12..16]), (&b"RF64\xff\xff\xff\xff"[..], &b"ds64"[..]));
             let sizes: Vec<u64> =

@@ -22,7 +22,7 @@ fn the_released_flags_and_values_are_all_accepted() {
          --estimator discrete-cepstrum --detail 80 --contrast 90 --morph 10 --sidechain in.wav --air 50 --mix 90 --output -1 \
          --correct 50 --key f# --scale harmonic-minor --retune-time 20 --tuning 442 --midi off --spread 10 --breath 120 --bypass \
          --notes c,e --note-c-sharp=off --follow-keys --vibrato 50 --harmony-1 third-above --harmony-2 unison \
-         --harmony-3 octave-below --harmony-level -6 --humanize 20 \
+         --harmony-3 octave-below --harmony-level -6 --humanize 20 --formant-low 1 --formant-mid -1 --formant-high 2 \
          --format wav --sample-format pcm16 --force --jobs 1 --quiet",
     );
     assert!(folder.read_wav("out.wav") == folder.read_wav("in.wav"));
@@ -50,7 +50,7 @@ fn values_are_read_as_people_type_them() {
     ] {
         folder.refuse(&format!("in.wav out.wav {flag}"), cause);
     }
-    folder.refuse("in.wav out.mp3", "WAV or FLAC");
+    folder.refuse("in.wav out.ogg", "WAV, FLAC or MP3");
     folder.refuse("in.wav", "an input and an output");
 }
 
@@ -109,6 +109,11 @@ fn a_sidechain_lends_its_formants() {
     folder.succeed("in.wav out.wav --sidechain side.wav --morph 100");
     assert!(folder.spectrum("out.wav").formant_error_db(PITCH_HZ, Tract::E, 250.0..4000.0) < 2.0);
     assert!(folder.succeed("in.wav plain.wav --morph 100").contains("--sidechain"));
+
+    folder.write_wav("short.wav", RATE, 1, &Voice::steady(Tract::E, 110.0).render(0.1, RATE as f32));
+    assert!(folder.succeed("in.wav brief.wav --sidechain short.wav --morph 100").contains("ends at 0.1 s"));
+    let late = Spectrum::new(&folder.read_wav("brief.wav").1[10_000..], RATE as f32);
+    assert!(late.formant_error_db(PITCH_HZ, Tract::A, 250.0..4000.0) < 1.0);
 }
 
 #[test]
@@ -124,8 +129,6 @@ fn several_inputs_go_to_a_folder_and_one_failure_spares_the_rest() {
     assert!(
         folder.bytes("out/b.wav").starts_with(b"RIFF") && folder.bytes("out/c.flac").starts_with(b"fLaC")
     );
-    folder.put("in.mp3", fixture("tone.mp3"));
-    folder.refuse("in.wav in.mp3 --out-dir other", "both");
 }
 
 #[test]

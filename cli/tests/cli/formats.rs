@@ -9,7 +9,7 @@ use timbrel_signals::{noise, sine};
 use crate::*;
 
 /// Each with the frames that may follow the tone's 4800, and the level that its codec's error stays under.
-const FIXTURES: [(&str, usize, f32); 9] = [
+const FIXTURES: [(&str, usize, f32); 12] = [
     ("tone.mp3", 0, -20.0),
     ("tone.ogg", 0, -30.0),
     ("tone.m4a", 0, -20.0),
@@ -19,6 +19,9 @@ const FIXTURES: [(&str, usize, f32); 9] = [
     ("tone.caf", 0, -80.0),
     ("tone-rf64.wav", 0, -80.0),
     ("tone-adpcm.wav", 2041, -20.0),
+    ("tone-fragments.m4a", 0, -80.0),
+    ("tone-s24be.mov", 0, -80.0),
+    ("tone-f32le.mov", 0, -80.0),
 ];
 
 #[test]
@@ -164,13 +167,13 @@ fn pipes_carry_streams_of_unknown_length() {
 #[test]
 fn what_cannot_be_read_is_named() {
     let folder = Folder::new();
-    folder.put("a.opus", fixture("tone.opus"));
+    folder.put("a.jpg", b"\xff\xd8\xff\xe0");
     folder.put("text.wav", "not audio at all");
     folder.put("empty.wav", "");
     folder.write_wav("slow.wav", 4000, 1, &[0.0; 100]);
     folder.write_wav("wide.wav", RATE, 9, &[0.0; 90]);
     for (name, cause) in [
-        ("a.opus", "Opus"),
+        ("a.jpg", "JPEG"),
         ("text.wav", "not an audio file"),
         ("empty.wav", "empty"),
         ("slow.wav", "4000"),
@@ -183,22 +186,37 @@ fn what_cannot_be_read_is_named() {
 }
 
 #[test]
-fn damaged_files_are_read_or_refused_and_never_crash() {
-    let (folder, mut random) = (Folder::new(), fastrand::Rng::with_seed(1));
-    for case in 0..400 {
-        let mut bytes = fixture(FIXTURES[case % FIXTURES.len()].0);
-        for _ in 0..random.usize(1..6) {
-            // Headers are where a wrong byte does most harm.
-            let reach = if random.bool() { 100 } else { bytes.len() };
-            bytes[random.usize(..reach)] = [0, 0xff, random.u8(..)][random.usize(..3)];
-        }
-        bytes.truncate(random.usize(..2 * bytes.len()));
-        folder.put("damaged", bytes);
-        let output = folder.run("damaged out.wav -f --transpose 1");
-        let message = String::from_utf8_lossy(&output.stderr);
-        assert!(
-            output.status.success() || (output.status.code() == Some(1) && message.starts_with("error: ")),
-            "case {case}: {message}"
-        );
+fn opus_is_read_in_ogg_matroska_and_a_live_webm() {
+    let (folder, tone) = (Folder::new(), sine(440.0, 0.5, 0.3, 48_000.0));
+    for (name, padding) in [("tone.opus", 0), ("tone.mka", 0), ("tone-live.webm", 960)] {
+        folder.put("in", fixture(name));
+        assert_eq!(folder.succeed("in out.wav -f"), "", "{name}");
+        let samples = folder.read_wav("out.wav").1;
+        assert!((tone.len()..=tone.len() + padding).contains(&samples.len()), "{name}: {}", samples.len());
+        assert!(difference_db(&samples[..tone.len()], &tone) < -15.0, "{name}");
+    }
+}
+
+#[cfg(feature = "mp3")]
+#[test]
+fn mp3_is_written_without_a_gap_at_the_bitrate_asked() {
+    let folder = Folder::new();
+    let voice = folder.read_wav("in.wav").1;
+    assert_eq!(folder.succeed("in.wav out.mp3") + &folder.succeed("out.mp3 back.wav"), "");
+    let back = folder.read_wav("back.wav").1;
+    assert!(back.len() == voice.len() && difference_db(&back, &voice) < -20.0);
+    folder.succeed("in.wav small.mp3 --bitrate 64k");
+    assert!((8000..9500).contains(&folder.bytes("small.mp3").len()));
+    assert!(folder.run("in.wav - --format mp3").stdout == folder.bytes("out.mp3"));
+
+    folder.write_wav("fast.wav", 96_000, 2, &noise(0.1, 1.0, 19_200.0, 1));
+    assert!(folder.succeed("fast.wav fast.mp3").contains("resampled to 48000"));
+    folder.write_wav("six.wav", RATE, 6, &[0.0; 60]);
+    for (arguments, cause) in [
+        ("six.wav x.mp3", "two channels"),
+        ("in.wav x.mp3 --bitrate 320", "160"),
+        ("in.wav x.wav --bitrate 64", "MP3"),
+    ] {
+        folder.refuse(arguments, cause);
     }
 }

@@ -1,8 +1,15 @@
 //! The `timbrel` command, run as users run it.
 
 mod analyze;
+mod automation;
+mod damage;
+mod finishing;
 mod flags;
+mod folders;
 mod formats;
+mod metadata;
+mod midi;
+mod misreads;
 mod safety;
 mod tuning;
 
@@ -35,6 +42,7 @@ impl Folder {
     }
 
     fn put(&self, name: &str, bytes: impl AsRef<[u8]>) {
+        fs::create_dir_all(self.path(name).parent().unwrap()).unwrap();
         fs::write(self.path(name), bytes).unwrap();
     }
 
@@ -108,4 +116,32 @@ impl Folder {
 
 fn fixture(name: &str) -> Vec<u8> {
     fs::read(Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures").join(name)).unwrap()
+}
+
+fn chunk(id: &[u8; 4], body: &[u8]) -> Vec<u8> {
+    [id, &(body.len() as u32).to_le_bytes(), body, &[0][..body.len() % 2]].concat()
+}
+
+/// A WAV file with more chunks at its end.
+fn with_chunks(wav: &[u8], chunks: &[Vec<u8>]) -> Vec<u8> {
+    chunk(b"RIFF", &[&wav[8..], &chunks.concat()].concat())
+}
+
+/// The bytes after the first `mark`.
+fn after<'a>(bytes: &'a [u8], mark: &[u8]) -> Option<&'a [u8]> {
+    Some(&bytes[bytes.windows(mark.len()).position(|window| window == mark)? + mark.len()..])
+}
+
+/// Overwrites the bytes at `offset` after the first `mark`.
+fn patch(bytes: &mut [u8], mark: &[u8], offset: usize, new: &[u8]) {
+    let start = bytes.len() - after(bytes, mark).unwrap().len() + offset;
+    bytes[start..start + new.len()].copy_from_slice(new);
+}
+
+/// A MIDI file that declares this many tracks, at 64 ticks a second.
+fn midi_file(declared: u8, tracks: &[&[u8]]) -> Vec<u8> {
+    let track =
+        |events: &&[u8]| [&b"MTrk\0\0\0"[..], &[events.len() as u8 + 4], events, b"\0\xff\x2f\0"].concat();
+    [&b"MThd\0\0\0\x06\0\x01\0"[..], &[declared, 0, 32], &tracks.iter().flat_map(track).collect::<Vec<_>>()]
+        .concat()
 }

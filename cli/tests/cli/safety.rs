@@ -21,12 +21,37 @@ fn overwriting_needs_force_and_never_touches_an_input() {
     assert!(folder.bytes("in.wav") == original && folder.read_wav("out.wav") == folder.read_wav("in.wav"));
 }
 
+#[test]
+fn standard_output_never_adds_to_an_input() {
+    let folder = Folder::new();
+    let (original, appending) =
+        (folder.bytes("in.wav"), fs::File::options().append(true).open(folder.path("in.wav")));
+    let output = folder.command("in.wav -").stdout(appending.unwrap()).output().unwrap();
+    assert!(
+        String::from_utf8_lossy(&output.stderr).contains("one of the inputs")
+            && folder.bytes("in.wav") == original
+    );
+}
+
 #[cfg(unix)]
 mod unix {
     use std::io::Write;
     use std::process::{Child, ChildStdin, Stdio};
 
     use super::*;
+
+    #[test]
+    fn a_log_behind_dev_stdout_is_added_to_and_not_replaced() {
+        let folder = Folder::new();
+        for name in ["/dev/stdout", "/dev/fd/1"] {
+            folder.put("log", "precious");
+            let log = fs::File::options().append(true).open(folder.path("log")).unwrap();
+            assert!(
+                folder.command(&format!("in.wav {name} --force")).stdout(log).status().unwrap().success()
+            );
+            assert!(folder.bytes("log").starts_with(b"preciousRIFF"));
+        }
+    }
 
     #[test]
     fn a_write_that_fails_leaves_the_old_file() {

@@ -126,9 +126,11 @@ impl Buses {
                 scratch[0][index] = if output.count == 1 { 0.5 * (left + right) } else { left };
                 scratch[1][index] = right;
             }
-            *sidechain =
-                Bus { channels: scratch.each_mut().map(|channel| channel.as_mut_ptr()), count: output.count };
+        } else {
+            scratch.iter_mut().for_each(|channel| channel[..samples.len()].fill(0.0));
         }
+        *sidechain =
+            Bus { channels: scratch.each_mut().map(|channel| channel.as_mut_ptr()), count: output.count };
         let [input, sidechain, mut output] = all.each_mut().map(Bus::as_raw);
         let mut inputs = [input, sidechain];
         process(&mut ProcessData {

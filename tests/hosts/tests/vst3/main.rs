@@ -3,6 +3,7 @@
 #![allow(unsafe_code, non_snake_case, reason = "VST3 is a C++ interface")]
 #![allow(clippy::undocumented_unsafe_blocks, reason = "each is a call whose arguments outlive it")]
 
+mod command;
 mod editor;
 mod host;
 mod instance;
