@@ -18,8 +18,8 @@ use crate::{Host, KeyClaim, Readings, Session, header, keyboard, panels};
 
 const MARGIN: f32 = 10.0;
 const FRAME: Duration = Duration::from_millis(16);
-/// With nothing moving, look for sound just often enough that its start does not seem late.
-const RESTING_FRAME: Duration = Duration::from_millis(80);
+/// With nothing moving. The program around the editor asks for a frame sooner when a sound or a change comes.
+const RESTING_FRAME: Duration = Duration::from_millis(500);
 /// Time to read two lines.
 const MESSAGE_S: f64 = 10.0;
 

@@ -39,9 +39,10 @@ pub struct Timbrel {
 
 impl Default for Timbrel {
     fn default() -> Self {
-        let (sender, receiver) = telemetry::channel();
+        let link = Link::claim();
+        let (sender, receiver) = telemetry::channel(link.repaint.clone());
         Self {
-            link: Link::claim(),
+            link,
             translator: midi::Translator::default(),
             sender,
             receiver: Some(receiver),

@@ -8,6 +8,7 @@ use std::sync::atomic::{AtomicU32, AtomicU64};
 use std::time::Instant;
 
 use crossbeam_queue::ArrayQueue;
+use nice_plug_egui::RepaintNotifier;
 use timbrel_dsp::{Control, NoteEvent};
 
 use crate::midi::Played;
@@ -31,6 +32,8 @@ pub struct Shared {
     /// In samples, from activation on.
     pub tail: AtomicU32,
     pub outbox: Outbox,
+    /// A flag that an open window watches, to draw again.
+    pub repaint: RepaintNotifier,
     notes: ArrayQueue<Played>,
     made: Instant,
     /// By control, in milliseconds since `made`.
@@ -53,6 +56,7 @@ impl Link {
                 params: Arc::default(),
                 tail: AtomicU32::new(0),
                 outbox: Outbox::default(),
+                repaint: RepaintNotifier::new(),
                 notes: ArrayQueue::new(MOST_WAITING_NOTES),
                 made: Instant::now(),
                 automated_until_ms: [const { AtomicU64::new(0) }; _],
@@ -88,6 +92,7 @@ impl Link {
     pub fn edit(&self, control: Control, fraction: f32) {
         if self.automated_until_ms[control as usize].load(Relaxed) <= self.age_ms() {
             self.params.set_fraction(control, fraction);
+            self.repaint.request_repaint();
         }
     }
 

@@ -29,6 +29,8 @@ pub struct Processor {
     /// No sample has been processed since the last reset.
     at_start: bool,
     samples_since_snapshot: usize,
+    /// Since the last snapshot.
+    keys_moved: bool,
     samples_since_sound: usize,
 }
 
@@ -55,6 +57,7 @@ impl Processor {
             wanted: *settings,
             at_start: true,
             samples_since_snapshot: 0,
+            keys_moved: false,
             samples_since_sound: 0,
         })
     }
@@ -133,6 +136,7 @@ impl Processor {
         if self.wanted != self.settings {
             self.settings = self.wanted;
             self.engine.set(&self.settings);
+            observer.iter().for_each(|sender| sender.wake());
             // Hosts send the automation of a new position with its first block, after the reset.
             // A render must start at those values, not glide to them.
             if self.at_start {
@@ -144,6 +148,7 @@ impl Processor {
             let until = offset.clamp(done, length);
             self.run(main, sidechain, done..until, observer.as_deref_mut());
             self.engine.note_on_channel(channel, note);
+            self.keys_moved = true;
             done = until;
         }
         self.run(main, sidechain, done..length, observer.as_deref_mut());
@@ -156,6 +161,9 @@ impl Processor {
                 self.samples_since_snapshot %= interval;
                 self.describe(sender);
                 sender.publish(|snapshot| self.engine.snapshot(snapshot));
+                if std::mem::take(&mut self.keys_moved) {
+                    sender.wake();
+                }
             }
         }
     }

@@ -5,11 +5,15 @@ use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicBool, AtomicU32};
 
 use nice_plug::prelude::AtomicF32;
+use nice_plug_egui::RepaintNotifier;
 use timbrel_dsp::{Pitches, Snapshot};
 use timbrel_gui::Readings;
 
 /// Over ten seconds of the shortest frames: longer than any block, or any pause between two drawings.
 const MOST_WAITING_PITCHES: usize = 4096;
+
+/// The foot of the meters (-60 dB). A fainter sound is found when the resting editor next looks.
+const WAKING_PEAK: f32 = 0.001;
 
 #[derive(Clone, Copy)]
 pub enum Side {
@@ -29,11 +33,11 @@ struct Shared {
     engine_failed: AtomicBool,
 }
 
-pub fn channel() -> (Sender, Receiver) {
+pub fn channel(repaint: RepaintNotifier) -> (Sender, Receiver) {
     let shared = Arc::new(Shared::default());
     let (input, output) = triple_buffer::triple_buffer(&Snapshot::default());
     let (producer, consumer) = rtrb::RingBuffer::new(MOST_WAITING_PITCHES);
-    let sender = Sender { shared: shared.clone(), snapshots: input, pitches: producer };
+    let sender = Sender { shared: shared.clone(), snapshots: input, pitches: producer, repaint };
     (sender, Receiver { shared, snapshots: output, pitches: consumer, arrived: Vec::new() })
 }
 
@@ -42,6 +46,7 @@ pub struct Sender {
     shared: Arc<Shared>,
     snapshots: triple_buffer::Input<Snapshot>,
     pitches: rtrb::Producer<Pitches>,
+    repaint: RepaintNotifier,
 }
 
 impl Sender {
@@ -66,6 +71,11 @@ impl Sender {
         self.shared.engine_failed.store(true, Relaxed);
     }
 
+    /// Has a resting editor draw.
+    pub fn wake(&self) {
+        self.repaint.request_repaint();
+    }
+
     pub fn send(&mut self, pitches: Pitches) {
         // Only a render far faster than real time can fill the queue, and nobody can follow that.
         let _ = self.pitches.push(pitches);
@@ -76,6 +86,7 @@ impl Sender {
         for (peak, channel) in self.shared.peaks[side as usize].iter().zip(channels.iter().cycle()) {
             let largest = channel.iter().fold(0f32, |largest, sample| largest.max(sample.abs()));
             peak.fetch_max(largest.to_bits(), Relaxed);
+            self.repaint.request_repaint_with(largest > WAKING_PEAK);
         }
     }
 
@@ -134,7 +145,7 @@ mod tests {
 
     #[test]
     fn peaks_pitches_and_snapshots_are_read_once() {
-        let (mut sender, mut receiver) = channel();
+        let (mut sender, mut receiver) = channel(RepaintNotifier::new());
         sender.measure(Side::Input, &[&mut [0.1, -0.5, f32::NAN]]);
         sender.measure(Side::Input, &[&mut [0.2]]);
         sender.measure(Side::Output, &[&mut [0.3], &mut [0.4]]);

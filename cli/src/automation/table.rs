@@ -10,6 +10,8 @@ use crate::args::seconds;
 
 const DELIMITERS: [u8; 3] = [b'\t', b';', b','];
 const TIME_NAMES: [&str; 7] = ["seconds", "second", "secs", "sec", "s", "time", "times"];
+/// Columns that are for people. "Notes" is not among them, since it may be meant for the scale.
+const REMARK_NAMES: [&str; 5] = ["comment", "comments", "remark", "remarks", "label"];
 /// Enough of a bad cell to recognise it by.
 const QUOTED_CHARS: usize = 40;
 
@@ -19,6 +21,7 @@ enum Column {
     Control(Control),
     /// It has no name, and so must be empty.
     Unnamed,
+    Remarks,
 }
 
 pub(super) fn parse(text: &str) -> Result<Vec<Lane>> {
@@ -47,15 +50,20 @@ pub(super) fn parse(text: &str) -> Result<Vec<Lane>> {
         (columns.iter().position(|&column| column == Column::Time).unwrap_or(0), 0.0);
     for (row, cells) in rows(text, delimiter).skip_while(|&(row, _)| row <= header_row) {
         let at = |index: usize| place(row, index, &header);
-        let time = cells.get(time_index).unwrap_or_default();
+        let is_value = |&(index, cell): &(usize, &str)| {
+            index != time_index && !cell.is_empty() && columns.get(index) != Some(&Column::Remarks)
+        };
+        let (time, mut values) =
+            (cells.get(time_index).unwrap_or_default(), cells.iter().enumerate().filter(is_value).peekable());
+        if time.is_empty() && values.peek().is_none() {
+            continue;
+        }
         let time_s = seconds(time).ok().with_context(|| {
             format!("{}: expected a time in seconds, not \"{}\"", at(time_index), quote(time))
         })?;
         ensure!(time_s >= last_s, "{}: {time_s} s comes before the {last_s} s above it", at(time_index));
         last_s = time_s;
-        for (index, cell) in
-            cells.iter().enumerate().filter(|&(index, cell)| index != time_index && !cell.is_empty())
-        {
+        for (index, cell) in values {
             let Some(lane) =
                 lanes.iter_mut().find(|lane| columns.get(index) == Some(&Column::Control(lane.control)))
             else {
@@ -100,11 +108,12 @@ fn columns(header: &StringRecord, row: usize) -> Result<Vec<Column>> {
         let column = match control_named(name) {
             Some(control) => Column::Control(control),
             None if name.is_empty() => Column::Unnamed,
+            None if REMARK_NAMES.iter().any(|remark| same_name(remark, name)) => Column::Remarks,
             None if is_time(name) => Column::Time,
             None => bail!("{}: there is no control named \"{}\"", at(), quote(name)),
         };
         ensure!(
-            column == Column::Unnamed || !columns.contains(&column),
+            matches!(column, Column::Unnamed | Column::Remarks) || !columns.contains(&column),
             "{}: \"{}\" has a column already",
             at(),
             quote(name)

@@ -47,7 +47,7 @@ fn it_is_read_as_spreadsheets_save_it() {
         format!("\u{feff}{german}").into_bytes(),
         german.chars().map(|letter| letter as u8).collect(),
         format!("\u{feff}{}", german.replace(';', "\t")).encode_utf16().flat_map(u16::to_le_bytes).collect(),
-        "sep=,\n,\"Estimator\", Seconds ,transpose,transition_width\n,lpc,0,0,\"0,5\"\n,,\"0,5\",7\n,dap,7.5E-01,,1.5".into(),
+        "sep=,\n,\"Estimator\", Seconds ,transpose,transition_width,Comment\n,,,,,Verse\n,lpc,0,0,\"0,5\",start\n,,\"0,5\",7\n,dap,7.5E-01,,1.5".into(),
     ];
     for table in tables {
         assert!(render(&folder, &table) == expected, "{}", table.escape_ascii());

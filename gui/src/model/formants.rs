@@ -8,7 +8,7 @@ use super::ballistics::approach;
 /// The handles lag a little behind the curve, so that they do not shake with it.
 const RIDING_S: f32 = 0.06;
 /// They wait at this level while there is no sound, and sink no lower with it.
-const RESTING_DB: f32 = -80.0;
+const RESTING_DB: f32 = -100.0;
 
 /// The axis position to which each band's frequency has moved, and the one that it would have without its handle.
 pub fn positions(settings: &Settings) -> [(f32, f32); 3] {

@@ -85,6 +85,6 @@ fn after_the_sound_either_view_comes_to_rest() {
         assert!(delay_ms(&user) <= 16);
         (user.harness.state_mut().snapshot, user.harness.state_mut().input_peak) = Default::default();
         user.harness.run_steps(250);
-        assert!(delay_ms(&user) >= 50, "{view}");
+        assert!(delay_ms(&user) >= 400, "{view}");
     }
 }

@@ -6,7 +6,7 @@ use std::time::Duration;
 use nice_plug::context::gui::GuiContext;
 use nice_plug::editor::dpi::LogicalSize;
 use nice_plug_egui::baseview::{HandlerError, WindowSize};
-use nice_plug_egui::{Frame, NiceEguiApp, RepaintNotifier};
+use nice_plug_egui::{Frame, NiceEguiApp};
 use parking_lot::Mutex;
 use timbrel_gui::{Editor, Host, KeyClaim, Session};
 use timbrel_presets::UserFolder;
@@ -43,7 +43,6 @@ pub struct App {
     pub courier: Option<Courier>,
     pub token: Option<thread_end::Token>,
     pub closer: Closer,
-    pub notifier: RepaintNotifier,
     pub opened: Opened,
 }
 
@@ -61,7 +60,7 @@ impl App {
         Editor::prepare(context);
         if cfg!(target_os = "macos") {
             // A redraw that is asked for at once, from within a frame, is forgotten when that frame ends.
-            let (waker, notifier) = (frame.baseview_window().waker(), self.notifier.clone());
+            let (waker, notifier) = (frame.baseview_window().waker(), self.host.setter.link.repaint.clone());
             context.set_request_repaint_callback(move |request| {
                 notifier.request_repaint_with(request.delay.is_zero());
                 waker.request_redraw_after(request.delay);

@@ -17,7 +17,7 @@ use nice_plug::context::gui::GuiContext;
 use nice_plug::editor::dpi::{LogicalSize, NativeSize};
 use nice_plug::editor::{HostMethods, SpawnedEditor};
 use nice_plug::prelude::{Editor, ParentWindowHandle, PluginApi, ResizeHint};
-use nice_plug_egui::{EguiEditorState, EguiNiceSettings, RepaintNotifier, create_egui_editor};
+use nice_plug_egui::{EguiEditorState, EguiNiceSettings, create_egui_editor};
 use parking_lot::Mutex;
 use timbrel_gui::Session;
 
@@ -75,7 +75,7 @@ impl Window {
         let (points, zoom) = (self.points(), zoom());
         self.link.params.session.lock().size = points;
         let (token, thread_end) = thread_end::pair();
-        let (closer, notifier) = (Closer::default(), RepaintNotifier::new());
+        let closer = Closer::default();
         let app = App {
             // The window opens at the size that the host was told, which may have been before the scale was
             // known. Its first frame corrects that.
@@ -87,12 +87,12 @@ impl Window {
             courier,
             token: Some(token),
             closer: closer.clone(),
-            notifier: notifier.clone(),
             opened: Default::default(),
         };
         let state = EguiEditorState::from_size(self.size(), zoom);
         let settings = EguiNiceSettings::new().with_tile("Timbrel").with_resize_hint(self.resize_hint());
-        let editor = create_egui_editor(state, notifier, settings, app).ok_or("egui gave no editor")?;
+        let editor = create_egui_editor(state, self.link.repaint.clone(), settings, app)
+            .ok_or("egui gave no editor")?;
         let methods = errands.as_ref().map(Errands::methods);
         let SpawnedEditor { handle, window } =
             editor.spawn(parent, wait_for_parent, fallback_scale_factor, context, methods)?;

@@ -20,6 +20,8 @@ impl Screen {
         gui.create(&handle, GuiConfiguration { api_type, is_floating: false })?;
         gui.set_scale(&handle, scale)?;
         let pane = self.pane(left, gui.get_size(&handle).context("the editor has no size")?)?;
+        // A busy host is slow to show the window that it has made.
+        (0..5).for_each(|_| pane.idle());
         #[allow(unsafe_code, reason = "the window is handed to foreign code")]
         // SAFETY: the window must outlive the editor, and `Frame::close` destroys the editor first.
         unsafe { gui.set_parent(&handle, pane.for_clap()) }?;

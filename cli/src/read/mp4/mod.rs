@@ -33,6 +33,7 @@ pub struct Sound {
     /// The four letters that name its codec.
     pub coding: String,
     little_endian: bool,
+    has_fragments: bool,
     ticks_per_s: u64,
     edit_s: Option<Range<f64>>,
     /// The frames that iTunes calls the recording.
@@ -76,6 +77,7 @@ impl Sound {
             index,
             coding: coding.escape_ascii().to_string(),
             little_endian: is_little_endian(file, entry).unwrap_or(false),
+            has_fragments: file.find(&movie, &[b"mvex"]).is_some(),
             ticks_per_s,
             edit_s: edits.first().zip(edits.last()).map(|(first, last)| first.start..last.end),
             gapless: gapless(file, &movie),
@@ -100,8 +102,9 @@ impl Sound {
         Ok(parameters)
     }
 
+    /// Whether the length in its index is that of the whole track, in frames.
     pub fn counts_frames_at(&self, rate_hz: u32) -> bool {
-        self.ticks_per_s == u64::from(rate_hz)
+        !self.has_fragments && self.ticks_per_s == u64::from(rate_hz)
     }
 
     /// The decoded frames that are the recording. iTunes' count is exact, unless an edit has since moved the start.
@@ -117,11 +120,10 @@ impl Sound {
 
     /// `indexed` gives the packets that the index lists. If the file has fragments, those follow.
     pub fn with_fragments(&self, file: &File, indexed: Box<dyn Packets>) -> Result<Box<dyn Packets>> {
-        let mut file = Extent::whole(file)?;
-        if file.find(&self.movie, &[b"mvex"]).is_none() {
+        if !self.has_fragments {
             return Ok(indexed);
         }
-        let fragments = Fragments::new(file, &self.movie, &self.track, indexed);
+        let fragments = Fragments::new(Extent::whole(file)?, &self.movie, &self.track, indexed);
         Ok(Box::new(fragments.context("its fragments are not described")?))
     }
 }

@@ -1,6 +1,9 @@
 //! X11, through a connection of our own to baseview's window.
 
-use std::sync::{Arc, OnceLock};
+use std::sync::atomic::AtomicBool;
+use std::sync::atomic::Ordering::Relaxed;
+use std::sync::{Arc, OnceLock, Weak};
+use std::time::Duration;
 
 use egui::Key;
 use egui::accesskit::{Rect, TreeUpdate};
@@ -10,6 +13,7 @@ use timbrel_gui::KeyClaim;
 use x11rb::connection::Connection;
 use x11rb::errors::ReplyError;
 use x11rb::protocol::Event;
+use x11rb::protocol::present::ConnectionExt as _;
 use x11rb::protocol::xproto::*;
 use x11rb::rust_connection::RustConnection;
 
@@ -18,6 +22,9 @@ use crate::window::fit::Screen;
 
 /// The key codes of [`KeyClaim::KEYS`]. baseview too reads a key by its place.
 const KEY_CODES: [u8; KeyClaim::KEYS.len()] = [23, 36, 9, 119, 22, 113, 114, 111, 116, 29, 52];
+
+/// Too short a wait to be seen as a window opens.
+const NUDGE_PAUSE: Duration = Duration::from_millis(50);
 
 pub fn can_open() -> bool {
     true
@@ -31,6 +38,7 @@ pub fn screen() -> Option<Screen> {
 struct Line {
     connection: RustConnection,
     window: u32,
+    has_drawn: AtomicBool,
 }
 
 pub struct Native {
@@ -46,11 +54,17 @@ impl Native {
             RawWindowHandle::Xlib(handle) => handle.window as _,
             _ => return None,
         };
-        let line = Arc::new(Line { connection: x11rb::connect(None).ok()?.0, window });
+        let line = Arc::new(Line {
+            connection: x11rb::connect(None).ok()?.0,
+            window,
+            has_drawn: AtomicBool::new(false),
+        });
         let keys = ChangeWindowAttributesAux::new().event_mask(EventMask::KEY_PRESS | EventMask::KEY_RELEASE);
         line.connection.change_window_attributes(window, &keys).ok()?.ignore_error();
         line.connection.flush().ok()?;
         closer.0.get_or_init(|| line.clone());
+        let waiting = Arc::downgrade(&line);
+        std::thread::spawn(move || nudge_until_drawn(&waiting));
         Some(Self {
             line,
             hosted,
@@ -66,6 +80,7 @@ impl Native {
 
     /// baseview keeps every key. Those that have come and are not claimed are sent again, to the host's window.
     pub fn share_keys(&mut self, claim: KeyClaim, _: &mut Frame, _: &egui::Context) {
+        self.line.has_drawn.store(true, Relaxed);
         while let Ok(Some(event)) = self.line.connection.poll_for_event() {
             let (Event::KeyPress(press) | Event::KeyRelease(press)) = event else { continue };
             let key: Option<Key> =
@@ -83,6 +98,24 @@ impl Native {
         }
         self.adapter.update_if_active(|| tree);
         self.adapter.update_window_focus_state(focused);
+    }
+}
+
+/// baseview draws when the server answers its request for a frame, and makes no other request until then. If the
+/// window is slow to be shown, it asks before it listens, and stays blank for good. So its first request, whose
+/// serial number is 0, is made again from here.
+fn nudge_until_drawn(line: &Weak<Line>) {
+    while let Some(line) = line.upgrade().filter(|line| !line.has_drawn.load(Relaxed)) {
+        // A server without Present, or a window that has gone, has no need of it.
+        if !line
+            .connection
+            .present_notify_msc(line.window, 0, 0, 1, 0)
+            .is_ok_and(|asked| asked.check().is_ok())
+        {
+            return;
+        }
+        drop(line);
+        std::thread::sleep(NUDGE_PAUSE);
     }
 }
 
