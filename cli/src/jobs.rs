@@ -78,6 +78,11 @@ fn find(args: &ShiftArgs, out_dir: &Path) -> Result<Vec<Found>> {
         }
         let root =
             given.canonicalize().with_context(|| format!("cannot read the folder {}", given.display()))?;
+        ensure!(
+            Some(&root) != out_dir.as_ref(),
+            "{} is both an input and --out-dir; name another folder",
+            given.display()
+        );
         let walk = WalkDir::new(given).follow_links(true).sort_by_file_name().min_depth(1).into_iter();
         // What an earlier run wrote is no input.
         let is_output = |entry: &walkdir::DirEntry| {

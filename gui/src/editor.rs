@@ -30,6 +30,8 @@ pub struct Editor {
     preset_bar: PresetBar,
     panels: Panels,
     hand: Hand,
+    /// The session as the last frame left it. Any other is one that the host has loaded since.
+    last_session: Session,
     key_claim: KeyClaim,
     /// What last went wrong, and when.
     message: Option<(String, f64)>,
@@ -48,6 +50,7 @@ impl Editor {
             preset_bar: PresetBar::new(folder),
             panels: Panels::default(),
             hand: Hand::default(),
+            last_session: Session::default(),
             key_claim: KeyClaim::default(),
             message: None,
             last_frame_s: 0.0,
@@ -70,6 +73,10 @@ impl Editor {
         self.meters.advance(readings, elapsed_s);
         let sidechain_active = self.display.scene.shown.sidechain_active;
         let surroundings = Surroundings { sidechain_active, mono: readings.mono };
+        self.last_session.size = session.size;
+        if self.last_session != *session {
+            self.hand.forget_history();
+        }
         let mut edits = Edits::new(host, &mut self.hand, now_s, surroundings);
         keyboard::leave_space_to_host(ui);
 
@@ -90,6 +97,7 @@ impl Editor {
         let typing_error = self.panels.show(ui, bottom, &mut edits, &self.display.scene.shown).err();
         let has_history = edits.can_go(Way::Undo) || edits.can_go(Way::Redo);
         edits.end_frame();
+        self.last_session.clone_from(session);
 
         if let Some(text) =
             preset_error.map(|error| error.to_string()).or(typing_error.map(|error| error.to_string()))

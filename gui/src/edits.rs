@@ -34,6 +34,10 @@ pub(crate) struct Hand {
 }
 
 impl Hand {
+    pub fn forget_history(&mut self) {
+        self.history = History::default();
+    }
+
     pub fn is_empty(&self) -> bool {
         self.gestures.is_empty()
     }

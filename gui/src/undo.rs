@@ -28,7 +28,8 @@ pub fn show(ui: &Ui, [undo, redo]: [Rect; 2], edits: &mut Edits, session: &mut S
     }
 }
 
-/// A field that is being typed in has an undo of its own.
+/// A field that is being typed in has an undo of its own. On a Mac the host gets every key too, unless something
+/// here has the focus, and would undo as well.
 fn shortcut(ui: &Ui) -> Option<Way> {
     let chords = [
         (Modifiers::COMMAND | Modifiers::SHIFT, Key::Z, Way::Redo),
@@ -37,7 +38,8 @@ fn shortcut(ui: &Ui) -> Option<Way> {
     ];
     let pressed =
         |(modifiers, key, way)| ui.input_mut(|input| input.consume_key(modifiers, key)).then_some(way);
-    chords.into_iter().filter(|_| !ui.ctx().text_edit_focused()).find_map(pressed)
+    let is_shared = cfg!(target_os = "macos") && ui.memory(|memory| memory.focused().is_none());
+    chords.into_iter().filter(|_| !ui.ctx().text_edit_focused() && !is_shared).find_map(pressed)
 }
 
 /// An arrow that turns back on itself.

@@ -7,7 +7,6 @@ use std::sync::OnceLock;
 use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::SeqCst;
 
-use nice_plug::prelude::AtomicF32;
 use timbrel_dsp::Control;
 
 /// One part of a gesture.
@@ -23,7 +22,6 @@ pub enum Edit {
 struct Slot {
     held: AtomicBool,
     changed: AtomicBool,
-    fraction: AtomicF32,
     /// The host has been told of a beginning, and of no end.
     open: AtomicBool,
 }
@@ -45,16 +43,13 @@ impl Outbox {
         let slot = &self.slots[control as usize];
         match edit {
             Edit::Begin | Edit::End => slot.held.store(edit == Edit::Begin, SeqCst),
-            Edit::Set(fraction) => {
-                slot.fraction.store(fraction, SeqCst);
-                slot.changed.store(true, SeqCst);
-            }
+            Edit::Set(_) => slot.changed.store(true, SeqCst),
         }
         self.bell.get().into_iter().for_each(|ring| ring());
     }
 
-    /// Gives `tell` whole gestures, each with its latest value. It may be called on the audio thread.
-    pub fn collect(&self, mut tell: impl FnMut(Control, Edit)) {
+    /// Gives `tell` whole gestures, each with the `fraction` that its control has now. It may be called on the audio thread.
+    pub fn collect(&self, fraction: impl Fn(Control) -> f32, mut tell: impl FnMut(Control, Edit)) {
         for (&control, slot) in Control::ALL.iter().zip(&self.slots) {
             // Read first, so that no end overtakes the last value.
             let held = slot.held.load(SeqCst);
@@ -62,7 +57,7 @@ impl Outbox {
                 if !slot.open.swap(true, SeqCst) {
                     tell(control, Edit::Begin);
                 }
-                tell(control, Edit::Set(slot.fraction.load(SeqCst)));
+                tell(control, Edit::Set(fraction(control)));
             }
             if !held && slot.open.load(SeqCst) {
                 slot.open.store(false, SeqCst);
@@ -78,18 +73,18 @@ mod tests {
     use super::*;
 
     #[test]
-    fn a_late_host_gets_one_whole_gesture_with_the_last_value() {
+    fn a_late_host_gets_one_whole_gesture_with_the_present_value() {
         let outbox = Outbox::default();
         let collected_after = |edits: &[Edit]| {
             edits.iter().for_each(|&edit| outbox.post(Control::Mix, edit));
             let mut told = Vec::new();
-            outbox.collect(|_, edit| told.push(edit));
+            outbox.collect(|_| 0.5, |_, edit| told.push(edit));
             told
         };
         let many = [Begin, Set(0.1), Set(0.2), End].repeat(3000);
-        assert_eq!(collected_after(&many), [Begin, Set(0.2), End]);
-        assert_eq!(collected_after(&[Begin, Set(0.3)]), [Begin, Set(0.3)]);
+        assert_eq!(collected_after(&many), [Begin, Set(0.5), End]);
+        assert_eq!(collected_after(&[Begin, Set(0.3)]), [Begin, Set(0.5)]);
         assert_eq!(collected_after(&[]), []);
-        assert_eq!(collected_after(&[Set(0.4), End]), [Set(0.4), End]);
+        assert_eq!(collected_after(&[Set(0.4), End]), [Set(0.5), End]);
     }
 }

@@ -106,7 +106,19 @@ fn columns(header: &StringRecord, row: usize) -> Result<Vec<Column>> {
     for (index, name) in header.iter().enumerate() {
         let at = || format!("row {row}, column {}", letters(index));
         let column = match control_named(name) {
-            Some(control) => Column::Control(control),
+            Some(control) => {
+                let (unit, example) = (name_and_unit(name).1, control.range().end().to_string());
+                let is_its_unit =
+                    !control.choices().is_empty() || control.parse(&format!("{example} {unit}")).is_ok();
+                ensure!(
+                    is_its_unit,
+                    "{}: {} is not in {unit}; it goes up to {}",
+                    at(),
+                    control.name(),
+                    control.format(*control.range().end())
+                );
+                Column::Control(control)
+            }
             None if name.is_empty() => Column::Unnamed,
             None if REMARK_NAMES.iter().any(|remark| same_name(remark, name)) => Column::Remarks,
             None if is_time(name) => Column::Time,

@@ -1,13 +1,17 @@
 //! Tags and pictures from any container, and in the form that each output takes.
 
+use std::collections::BTreeMap;
+
 use anyhow::Result;
+use lofty::TextEncoding;
+use lofty::ape::ApeTag;
 use lofty::config::WriteOptions;
-use lofty::id3::v2::{CommentFrame, Frame, Id3v2Tag, UnsynchronizedTextFrame};
+use lofty::id3::v2::{CommentFrame, Frame, FrameId, Id3v2Tag, TextInformationFrame, UnsynchronizedTextFrame};
 use lofty::mp4::{AtomData, AtomIdent, Ilst};
 use lofty::ogg::OggPictureStorage;
 use lofty::ogg::tag::VorbisComments;
 use lofty::picture::Picture;
-use lofty::tag::items::{Lang, UNKNOWN_LANGUAGE};
+use lofty::tag::items::{Lang, Timestamp, UNKNOWN_LANGUAGE};
 use lofty::tag::{ItemKey, ItemValue, SplitTag, Tag, TagExt, TagItem, TagType};
 
 /// What describes the old sound or the old encoding, by how its name starts in upper case.
@@ -20,7 +24,7 @@ const STALE_NAMES: [&str; 15] = [
     "ITUNPGAP",
     "ACOUSTID",
     "ENCODER",
-    "ENCODING PARAMS",
+    "ENCODING",
     "WAVEFORMATEXTENSIBLE",
     "MAJOR_BRAND",
     "MINOR_VERSION",
@@ -37,6 +41,10 @@ const TWINS: [(ItemKey, ItemKey); 3] = [
     (ItemKey::Lyrics, ItemKey::UnsyncLyrics),
     (ItemKey::Bpm, ItemKey::IntegerBpm),
 ];
+
+/// A place, the total that may follow it after a stroke, and the ID3 frame for both.
+const COUNTS: [(ItemKey, ItemKey, &str); 2] =
+    [(ItemKey::TrackNumber, ItemKey::TrackTotal, "TRCK"), (ItemKey::DiscNumber, ItemKey::DiscTotal, "TPOS")];
 
 #[derive(Clone, Default)]
 pub struct Tags {
@@ -59,7 +67,15 @@ impl Tags {
     pub fn add_text(&mut self, kind: TagType, name: &str, text: &str) {
         match (ItemKey::from_key(kind, name), text.trim_end_matches('\0').to_owned()) {
             (_, text) if text.is_empty() => {}
-            (Some(key), text) => self.items.push(TagItem::new(key, ItemValue::Text(text))),
+            (Some(key), text) => {
+                let total = COUNTS.iter().find(|count| count.0 == key).zip(text.split_once('/'));
+                let parts = total.map_or(vec![(key, text.as_str())], |(count, (place, of))| {
+                    vec![(key, place), (count.1, of)]
+                });
+                self.items.extend(
+                    parts.into_iter().map(|(key, text)| TagItem::new(key, ItemValue::Text(text.to_owned()))),
+                );
+            }
             (None, text) => self.custom.push((name.to_owned(), text)),
         }
     }
@@ -67,6 +83,23 @@ impl Tags {
     pub fn add_vorbis(&mut self, comments: &VorbisComments) {
         comments.items().for_each(|(name, text)| self.add_text(TagType::VorbisComments, name, text));
         self.pictures.extend(comments.pictures().iter().map(|(picture, _)| picture.clone()));
+    }
+
+    /// Takes from `ape` what no earlier tag has given.
+    pub fn add_ape(&mut self, ape: ApeTag) {
+        let (rest, tag) = ape.split_tag();
+        self.add_missing(&tag);
+        for item in ApeTag::from(rest) {
+            match item.value() {
+                ItemValue::Text(text) | ItemValue::Locator(text) => {
+                    self.custom.push((item.key().to_owned(), text.clone()))
+                }
+                ItemValue::Binary(bytes) => match Picture::from_ape_bytes(item.key(), bytes) {
+                    Ok(picture) if item.key().starts_with("Cover Art") => self.pictures.push(picture),
+                    _ => self.left_behind.push(format!("the tag {}", item.key())),
+                },
+            }
+        }
     }
 
     /// Takes from `tag` what no earlier one has given.
@@ -81,7 +114,16 @@ impl Tags {
     }
 
     /// It takes the place of plainer tags with the same meaning.
-    pub fn add_id3(&mut self, id3: Id3v2Tag) {
+    pub fn add_id3(&mut self, mut id3: Id3v2Tag) {
+        // lofty reads only whole numbers here, and a record's tracks are A1 and B2.
+        for (place, total, frame) in COUNTS {
+            let id = FrameId::Valid(frame.into());
+            if let Some(text) = id3.get_text(&id).map(str::to_owned) {
+                self.items.retain(|item| ![place, total].contains(&item.key()));
+                self.add_text(TagType::VorbisComments, &vorbis_name(place), &text);
+                id3.remove(&id).for_each(drop);
+            }
+        }
         let (rest, tag) = id3.split_tag();
         self.items.retain(|item| tag.get(item.key()).is_none());
         self.add_missing(&tag);
@@ -118,6 +160,9 @@ impl Tags {
                     AtomData::UTF8(text) | AtomData::UTF16(text) => {
                         self.add_text(TagType::VorbisComments, &name, text)
                     }
+                    AtomData::SignedInteger(bpm) if name == "tmpo" => {
+                        self.add_text(TagType::VorbisComments, "BPM", &bpm.to_string())
+                    }
                     _ if is_stale(&name) || name == "pgap" => {}
                     _ => self.left_behind.push(format!("the tag {name}")),
                 }
@@ -140,7 +185,8 @@ impl Tags {
     pub fn as_id3(&self) -> Result<(Vec<u8>, Vec<String>)> {
         let (mut tag, mut custom, mut lost) = (Tag::new(TagType::Id3v2), self.custom.clone(), Vec::new());
         for item in &self.items {
-            match (key_in(TagType::Id3v2, item.key()), text_of(item)) {
+            match (key_in(TagType::Id3v2, item.key()).filter(|&key| fits_id3(key, item)), text_of(item)) {
+                _ if COUNTS.iter().any(|count| [count.0, count.1].contains(&item.key())) => {}
                 (Some(key), _) if key == item.key() => tag.push_unchecked(item.clone()),
                 (Some(twin), _) => tag.push_unchecked(TagItem::new(twin, item.value().clone())),
                 (None, Some(text)) => custom.push((vorbis_name(item.key()), text.to_owned())),
@@ -149,6 +195,16 @@ impl Tags {
         }
         self.pictures.iter().for_each(|picture| tag.push_picture(picture.clone()));
         let mut id3 = Id3v2Tag::from(tag);
+        for (place, total, frame) in COUNTS {
+            let [place, total] =
+                [place, total].map(|key| self.items.iter().find(|item| item.key() == key).and_then(text_of));
+            let text =
+                total.map(|total| format!("{}/{total}", place.unwrap_or("0"))).or(place.map(str::to_owned));
+            let frame = text.map(|text| {
+                TextInformationFrame::new(FrameId::Valid(frame.into()), TextEncoding::UTF8, text)
+            });
+            frame.into_iter().for_each(|frame| drop(id3.insert(frame.into())));
+        }
         for (name, text) in custom {
             // A zero parts several values.
             let text = id3.get_user_text(&name).map_or(text.clone(), |first| format!("{first}\0{text}"));
@@ -164,7 +220,7 @@ impl Tags {
     pub fn as_vorbis(&self) -> (Vec<(String, String)>, Vec<String>) {
         let mut lost: Vec<String> =
             self.frames.iter().map(|frame| format!("the tag {}", frame.id_str())).collect();
-        let known = self.items.iter().map(|item| (vorbis_name(item.key()), text_of(item)));
+        let known = self.items.iter().map(|item| (vorbis_name(item.key()), plain_text_of(item)));
         let custom = self.custom.iter().map(|(name, text)| (name.clone(), Some(text.as_str())));
         let mut comments = Vec::new();
         for (name, text) in known.chain(custom) {
@@ -179,10 +235,10 @@ impl Tags {
     }
 
     /// Those that a WAV file's INFO list can hold, by its ids, and whether that is all of them.
-    pub fn as_info(&self) -> (Vec<([u8; 4], &str)>, bool) {
+    pub fn as_info(&self) -> (BTreeMap<[u8; 4], String>, bool) {
         let entry = |item| {
             let id = key_in(TagType::RiffInfo, TagItem::key(item))?.map_key(TagType::RiffInfo)?;
-            Some((id.as_bytes().try_into().ok()?, text_of(item)?))
+            Some((id.as_bytes().try_into().ok()?, plain_text_of(item)?))
         };
         // An id that lofty does not know is four capitals, of which the first is I.
         let is_id =
@@ -190,7 +246,13 @@ impl Tags {
         let custom = self.custom.iter().filter(|(name, _)| is_id(name));
         let custom =
             custom.filter_map(|(name, text)| Some((name.as_bytes().try_into().ok()?, text.as_str())));
-        let entries: Vec<_> = self.items.iter().filter_map(entry).chain(custom).collect();
+        let mut entries = BTreeMap::<[u8; 4], String>::new();
+        for (id, text) in self.items.iter().filter_map(entry).chain(custom) {
+            entries
+                .entry(id)
+                .and_modify(|first| *first = format!("{first}; {text}"))
+                .or_insert_with(|| text.to_owned());
+        }
         let is_all = entries.len() == self.items.len() + self.custom.len();
         (entries, is_all && self.frames.is_empty() && self.pictures.is_empty())
     }
@@ -220,4 +282,22 @@ fn vorbis_name(key: ItemKey) -> String {
 
 fn text_of(item: &TagItem) -> Option<&str> {
     item.value().text().or(item.value().locator())
+}
+
+/// As [`text_of`], but of lofty's form for a rating, which is its owner, its stars and a count, only the stars.
+fn plain_text_of(item: &TagItem) -> Option<&str> {
+    text_of(item)
+        .map(|text| text.split('|').nth(1).filter(|_| item.key() == ItemKey::Popularimeter).unwrap_or(text))
+}
+
+/// Whether ID3's frame for `key` can hold this text. lofty drops one that cannot.
+fn fits_id3(key: ItemKey, item: &TagItem) -> bool {
+    let text = text_of(item).unwrap_or_default();
+    match key {
+        ItemKey::Popularimeter => text.contains('|'),
+        ItemKey::RecordingDate | ItemKey::ReleaseDate | ItemKey::OriginalReleaseDate => {
+            text.parse::<Timestamp>().is_ok()
+        }
+        _ => true,
+    }
 }

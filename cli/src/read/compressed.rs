@@ -38,8 +38,8 @@ struct Reading {
     steps_over_damage: bool,
     /// The timestamp that the next packet should have.
     due: Option<i64>,
-    /// The packet that showed a gap.
-    after_gap: Option<Packet>,
+    /// The packet whose time has just been told.
+    announced: Option<Packet>,
 }
 
 fn parameters_of(track: &Track) -> Result<&AudioCodecParameters> {
@@ -69,11 +69,15 @@ impl Reading {
         }
         if !self.counts_frames {
             packet.dur = Duration::ZERO;
+            if let Some(time) = self.track.time_base.and_then(|base| base.calc_time(packet.pts)) {
+                self.announced = Some(packet);
+                return Next::At(time.as_secs_f64());
+            }
         }
         match gap.filter(|gap| self.steps_over_damage && (LEAST_LOST_FRAMES..MOST_LOST_FRAMES).contains(gap))
         {
             Some(frames) => {
-                self.after_gap = Some(packet);
+                self.announced = Some(packet);
                 Next::Lost(frames)
             }
             None => Next::Packet(packet),
@@ -83,7 +87,7 @@ impl Reading {
 
 impl Packets for Reading {
     fn next(&mut self) -> Result<Next> {
-        if let Some(packet) = self.after_gap.take() {
+        if let Some(packet) = self.announced.take() {
             return Ok(Next::Packet(packet));
         }
         loop {
@@ -112,16 +116,17 @@ pub fn open(file: File) -> Result<Opened> {
     let mut metadata = Metadata::default();
     tagged::from_file(&file, &mut metadata);
     let movie = mp4::Sound::of(&file)?;
-    let first_look = matroska::Trims::of(&file, None)?;
+    let first_look = matroska::Survey::of(&file, None)?;
     let coding = movie
         .as_ref()
         .map(|movie| &movie.coding)
-        .or(first_look.as_ref().and_then(|trims| trims.coding.as_ref()));
+        .or(first_look.as_ref().and_then(|survey| survey.coding.as_ref()));
     let named = |error: anyhow::Error| match coding {
         Some(coding) => error.context(format!("its sound is coded as \"{coding}\"")),
         None => error,
     };
-    let mut format = probe(Extent::of(&file)?).map_err(named)?;
+    let mut format = probe(first_look.iter().fold(Extent::of(&file)?, |extent, survey| survey.mend(extent)))
+        .map_err(named)?;
     let container = format.format_info().short_name;
     let track = match &movie {
         Some(movie) => format.tracks().get(movie.index).cloned().context("its audio track cannot be read")?,
@@ -132,19 +137,22 @@ pub fn open(file: File) -> Result<Opened> {
         parameters = movie.mend(parameters.ok());
     }
     let parameters = parameters?;
-    let trims = matroska::Trims::of(&file, Some(track.id.into()))?;
-    let is_matroska = trims.is_some();
+    movie.iter().try_for_each(|movie| movie.add_quicktime_tags(&file, &mut metadata))?;
+    let survey = matroska::Survey::of(&file, Some(track.id.into()))?;
+    let is_matroska = survey.is_some();
     if is_matroska || (container == "ogg" && parameters.codec == CODEC_ID_FLAC) {
         metadata.left_behind.clear();
-        tagged::from_reader(&mut *format, &mut metadata.tags);
-        trims
+        tagged::from_reader(&mut *format, &mut metadata);
+        survey
             .iter()
-            .flat_map(|trims| &trims.title)
+            .flat_map(|survey| &survey.title)
             .for_each(|title| tagged::add_named(&mut metadata.tags, "title", title));
     }
     let speakers = tagged_speakers(&mut *format);
-    let others =
-        [(format.tracks().len() > 1, "its other tracks"), (format.chapters().is_some(), "its chapters")];
+    // An MP3's are ID3 frames, and go where those go.
+    let has_chapters = (format.chapters().is_some() && !container.starts_with("mp"))
+        || survey.as_ref().is_some_and(|survey| survey.has_chapters);
+    let others = [(format.tracks().len() > 1, "its other tracks"), (has_chapters, "its chapters")];
     metadata.left_behind.extend(others.into_iter().filter(|(has, _)| *has).map(|(_, name)| name.to_owned()));
 
     // Without a header of its own to say so, an MP3's length is only guessed from its size.
@@ -154,11 +162,11 @@ pub fn open(file: File) -> Result<Opened> {
     let reading = Reading {
         format,
         counts_frames: !is_matroska,
-        is_whole: trims.as_ref().is_some_and(|trims| trims.is_whole),
+        is_whole: survey.as_ref().is_some_and(|survey| survey.is_whole),
         steps_over_damage: matches!(container, "flac" | "ogg"),
         // A FLAC file that knows its length starts at 0. One taken from a live stream need not.
         due: (container == "flac" && frames.is_some()).then_some(0),
-        after_gap: None,
+        announced: None,
         track,
     };
     let codec = Codec::new(&parameters)?;
@@ -177,12 +185,12 @@ pub fn open(file: File) -> Result<Opened> {
         let skipped = own_delay.min(recording.start);
         timeline.recording = recording.start - skipped..recording.end.saturating_sub(skipped);
     }
-    if let Some(trims) = trims {
+    if let Some(survey) = survey {
         let frames_in = |nanoseconds: u64| (nanoseconds as f64 * 1e-9 * f64::from(rate_hz)).round() as u64;
         // These two leave out their own delay.
         let is_delayed = ![CODEC_ID_OPUS, CODEC_ID_VORBIS].contains(&parameters.codec);
-        timeline.recording.start = if is_delayed { frames_in(trims.delay_ns) } else { 0 };
-        timeline.end_padding = frames_in(trims.padding_ns).min(MOST_LOST_FRAMES);
+        timeline.recording.start = if is_delayed { frames_in(survey.delay_ns) } else { 0 };
+        timeline.end_padding = frames_in(survey.padding_ns).min(MOST_LOST_FRAMES);
     }
     let length = frames.map_or(Length::Unknown, Length::About);
     let spec = Spec {

@@ -15,11 +15,13 @@ pub struct Extent {
     file: File,
     position: u64,
     pub len: u64,
+    /// Bytes that are read in place of those at their positions.
+    pub overlay: Vec<(u64, u8)>,
 }
 
 impl Extent {
     pub fn whole(file: &File) -> io::Result<Self> {
-        Ok(Self { file: file.try_clone()?, position: 0, len: file.metadata()?.len() })
+        Ok(Self { file: file.try_clone()?, position: 0, len: file.metadata()?.len(), overlay: Vec::new() })
     }
 
     /// Without the tags at its end, which would spoil the last packet. An MP4 that was cut short claims the length
@@ -59,7 +61,11 @@ impl Read for Extent {
         }
         self.file.seek(SeekFrom::Start(self.position))?;
         let count = (&self.file).take(self.len - self.position).read(buffer)?;
-        self.position += count as u64;
+        let covered = self.position..self.position + count as u64;
+        for &(position, byte) in self.overlay.iter().filter(|(position, _)| covered.contains(position)) {
+            buffer[(position - covered.start) as usize] = byte;
+        }
+        self.position = covered.end;
         Ok(count)
     }
 }

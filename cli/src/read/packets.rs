@@ -12,11 +12,16 @@ use crate::audio::Block;
 /// The most silence that stands in for one loss. A longer one is a broken number.
 pub const MOST_LOST_FRAMES: u64 = 1 << 20;
 
+/// A smaller jump in coarse times is a recorder's jitter, and no lost audio.
+const LEAST_LOST_S: f64 = 0.08;
+
 pub enum Next {
     /// Its duration is in frames, or 0 if the container does not know that.
     Packet(Packet),
     /// This many frames are missing before the next packet.
     Lost(u64),
+    /// The next packet's time in seconds, from a container whose times are too coarse to count frames by.
+    At(f64),
     /// A chained stream starts.
     Codec(Box<Codec>),
     End,
@@ -45,6 +50,8 @@ pub struct Timeline {
     packet: Block,
     /// Frames decoded so far.
     position: u64,
+    /// The last coarse time, and the position then.
+    last_time: Option<(f64, u64)>,
     damaged: bool,
     cut_short: bool,
     ended: bool,
@@ -62,6 +69,7 @@ impl Timeline {
             pending: Block::new(),
             packet: Block::new(),
             position: 0,
+            last_time: None,
             damaged: false,
             cut_short: false,
             ended: false,
@@ -83,6 +91,7 @@ impl Timeline {
         match self.packets.next()? {
             Next::Packet(packet) => self.decode_packet(&packet)?,
             Next::Lost(frames) => self.append_silence(frames),
+            Next::At(time_s) => self.catch_up_with(time_s),
             Next::Codec(codec) => (self.codec, self.promised) = (*codec, None),
             Next::End => self.ended = true,
             Next::Cut => (self.ended, self.cut_short) = (true, true),
@@ -108,6 +117,18 @@ impl Timeline {
         self.pending.iter_mut().zip(&self.packet).for_each(|(pending, packet)| pending.extend(packet));
         self.position += self.packet.first().map_or(0, Vec::len) as u64;
         Ok(())
+    }
+
+    fn catch_up_with(&mut self, time_s: f64) {
+        if let (Some((last_s, position)), Some((rate_hz, _))) = (self.last_time, self.shape) {
+            let lost_s = time_s - last_s - (self.position - position) as f64 / f64::from(rate_hz);
+            let lost = (lost_s * f64::from(rate_hz)).round() as u64;
+            // The first packet of some codecs gives nothing.
+            if lost_s > LEAST_LOST_S && lost < MOST_LOST_FRAMES && self.position > position {
+                self.append_silence(lost);
+            }
+        }
+        self.last_time = Some((time_s, self.position));
     }
 
     /// Stands in for damaged audio, so that what follows stays in time.

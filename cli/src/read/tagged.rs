@@ -5,7 +5,7 @@ use std::io::{BufReader, Cursor, Seek};
 
 use anyhow::Result;
 use lofty::config::{ParseOptions, ParsingMode};
-use lofty::file::{AudioFile, FileType, TaggedFileExt};
+use lofty::file::{AudioFile, FileType};
 use lofty::ogg::OggPictureStorage;
 use lofty::picture::{Picture, PictureType};
 use lofty::probe::Probe;
@@ -17,7 +17,8 @@ use super::shielded;
 use crate::metadata::{Metadata, Tags};
 
 /// Matroska's and CAF's names for what Vorbis comments call otherwise.
-const OTHER_NAMES: [(&str, &str); 6] = [
+const OTHER_NAMES: [(&str, &str); 7] = [
+    ("DISC", "DISCNUMBER"),
     ("PART_NUMBER", "TRACKNUMBER"),
     ("TRACK", "TRACKNUMBER"),
     ("TRACK NUMBER", "TRACKNUMBER"),
@@ -68,7 +69,8 @@ pub fn from_file(file: &File, metadata: &mut Metadata) {
             Some(FileType::Mpeg) => {
                 let mut file = mpeg::MpegFile::read_from(reader, options())?;
                 file.remove_id3v2().into_iter().for_each(|id3| tags.add_id3(id3));
-                lofty::file::TaggedFile::from(file).tags().iter().rev().for_each(|tag| tags.add_missing(tag));
+                file.remove_ape().into_iter().for_each(|ape| tags.add_ape(ape));
+                file.remove_id3v1().into_iter().for_each(|old| tags.add_missing(&old.into()));
             }
             _ => {}
         }
@@ -88,7 +90,7 @@ pub fn from_id3_chunk(mut body: Vec<u8>, metadata: &mut Metadata) {
 }
 
 /// Those of Matroska and of FLAC in Ogg, which only Symphonia knows.
-pub fn from_reader(format: &mut dyn FormatReader, tags: &mut Tags) {
+pub fn from_reader(format: &mut dyn FormatReader, Metadata { tags, left_behind, .. }: &mut Metadata) {
     let mut log = format.metadata();
     let revisions: Vec<_> = std::iter::from_fn(|| log.pop()).collect();
     for revision in revisions.iter().chain(log.current()) {
@@ -99,12 +101,14 @@ pub fn from_reader(format: &mut dyn FormatReader, tags: &mut Tags) {
                 .iter()
                 .map(|tag| (tag.raw.key.rsplit('@').next().unwrap_or_default(), &tag.raw.value));
             names.for_each(|(name, value)| add_named(tags, name, &value.to_string()));
-            held.visuals.iter().for_each(|visual| add_picture(tags, &visual.data));
+            held.visuals.iter().for_each(|visual| _ = add_picture(tags, &visual.data));
         }
     }
     for attachment in format.attachments() {
-        if let Attachment::File(file) = attachment {
-            add_picture(tags, &file.data);
+        if let Attachment::File(file) = attachment
+            && !add_picture(tags, &file.data)
+        {
+            left_behind.push(format!("the attachment {}", file.name));
         }
     }
 }
@@ -116,13 +120,10 @@ pub fn add_named(tags: &mut Tags, name: &str, text: &str) {
     tags.add_text(TagType::VorbisComments, usual, text);
 }
 
-fn add_picture(tags: &mut Tags, mut bytes: &[u8]) {
-    if let Ok(mut picture) = Picture::from_reader(&mut bytes) {
-        picture.set_pic_type(if tags.pictures.is_empty() {
-            PictureType::CoverFront
-        } else {
-            PictureType::Other
-        });
-        tags.pictures.push(picture);
-    }
+/// Returns whether `bytes` are one.
+fn add_picture(tags: &mut Tags, mut bytes: &[u8]) -> bool {
+    let Ok(mut picture) = Picture::from_reader(&mut bytes) else { return false };
+    picture.set_pic_type(if tags.pictures.is_empty() { PictureType::CoverFront } else { PictureType::Other });
+    tags.pictures.push(picture);
+    true
 }

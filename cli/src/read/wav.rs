@@ -87,7 +87,10 @@ fn read_metadata(chunks: &mut Chunks, id: &Id, size: u64) -> Result<()> {
     if is_id3 {
         tagged::from_id3_chunk(chunk.body, &mut chunks.metadata);
     } else if chunk.is_info() {
-        read_info(chunks, &chunk.body[4..]);
+        // Text in a legacy code page is only guessed at, so WAV gets it back as it was.
+        if !read_info(chunks, &chunk.body[4..]) && !chunks.big_endian {
+            chunks.metadata.chunks.push(chunk);
+        }
     } else if chunks.big_endian {
         chunks.leave(id);
     } else {
@@ -96,7 +99,9 @@ fn read_metadata(chunks: &mut Chunks, id: &Id, size: u64) -> Result<()> {
     Ok(())
 }
 
-fn read_info(chunks: &mut Chunks, mut entries: &[u8]) {
+/// Returns whether all of it is UTF-8.
+fn read_info(chunks: &mut Chunks, mut entries: &[u8]) -> bool {
+    let mut is_unicode = true;
     while let Some((header, rest)) = entries.split_at_checked(8) {
         let (text, rest) = rest.split_at((chunks.number(&header[4..]) as usize).min(rest.len()));
         let text = text.split(|&byte| byte == 0).next().unwrap_or_default();
@@ -105,8 +110,10 @@ fn read_info(chunks: &mut Chunks, mut entries: &[u8]) {
             &String::from_utf8_lossy(&header[..4]),
             &timbrel_presets::text_of(text),
         );
+        is_unicode &= str::from_utf8(text).is_ok();
         entries = rest.strip_prefix(&[0]).unwrap_or(rest);
     }
+    is_unicode
 }
 
 /// The size of the samples in bytes, if the header knows it.

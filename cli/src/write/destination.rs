@@ -98,7 +98,12 @@ pub enum Destination {
 impl Destination {
     /// `-` is standard output. `inputs` are never overwritten, even with `force`.
     pub fn create(path: &Path, force: bool, inputs: &Inputs) -> Result<Self> {
-        if crate::is_pipe(path) {
+        // Opened again, a file would not move on the position that its other writers share.
+        let is_stdout = || {
+            path.is_file()
+                && Handle::from_path(path).is_ok_and(|handle| Handle::stdout().is_ok_and(|out| out == handle))
+        };
+        if crate::is_pipe(path) || (is_descriptor(path) && is_stdout()) {
             inputs.spare(Handle::stdout())?;
             return Ok(Self::Stream(Box::new(BufWriter::new(io::stdout()))));
         }

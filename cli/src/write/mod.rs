@@ -134,7 +134,8 @@ struct Job<'a> {
 impl<'a> Job<'a> {
     fn new(source: &'a mut dyn Source, encoding: &'a Encoding, metadata: &'a Metadata) -> Self {
         let quantiser = Quantiser::new(encoding.spec.format.integer_bits().unwrap_or(32));
-        let chunks = metadata.chunks.iter().filter(|_| encoding.container != Container::Wav);
+        let chunks =
+            metadata.chunks.iter().filter(|chunk| encoding.container != Container::Wav && !chunk.is_info());
         let lost =
             chunks.map(|chunk| format!("the chunk \"{}\"", chunk.id.trim_ascii().escape_ascii())).collect();
         Self { source, encoding, metadata, quantiser, lost, warnings: Vec::new() }

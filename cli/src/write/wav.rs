@@ -8,6 +8,7 @@ use super::Job;
 use super::quantise::Quantiser;
 use crate::audio::{Block, Length, SampleFormat, Spec};
 use crate::g711;
+use crate::metadata::Chunk;
 
 /// Stands for a size that is unknown, or is found in the ds64 chunk.
 const NO_SIZE: u32 = u32::MAX;
@@ -43,7 +44,7 @@ fn metadata_chunks(job: &mut Job) -> Vec<u8> {
     let metadata = job.metadata;
     let mut bytes: Vec<u8> = metadata.chunks.iter().flat_map(|kept| chunk(&kept.id, &kept.body)).collect();
     let (entries, is_all) = metadata.tags.as_info();
-    if !entries.is_empty() {
+    if !entries.is_empty() && !metadata.chunks.iter().any(Chunk::is_info) {
         let entries = entries.iter().flat_map(|(id, text)| chunk(id, &[text.as_bytes(), &[0]].concat()));
         bytes.extend(chunk(b"LIST", &b"INFO".iter().copied().chain(entries).collect::<Vec<u8>>()));
     }

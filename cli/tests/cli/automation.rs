@@ -66,6 +66,7 @@ fn a_bad_cell_is_named_by_row_and_column() {
         ("seconds,mix,Mix\n0,1,2", "column already"),
         ("time (ms),mix\n0,1", "no header"),
         ("seconds,mix\n", "no values"),
+        ("seconds,transpose (cents)\n0,7", "column B: Transpose is not in cents"),
     ] {
         folder.put("bad.csv", table);
         folder.refuse("in.wav out.wav --automation bad.csv", cause);

@@ -35,6 +35,7 @@ fn a_folder_is_mirrored_without_what_is_not_audio_or_an_earlier_output() {
     }
     folder.succeed("lib/deep in.wav --out-dir several");
     assert_eq!(tree(&folder, "several"), ["deep/er/Mr. Smith.wav", "in.wav"]);
+    folder.refuse("lib --out-dir lib", "both an input");
     folder.put("none/a.txt", "?");
     folder.refuse("none --out-dir out", "no audio file");
 }

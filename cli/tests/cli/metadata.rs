@@ -100,3 +100,28 @@ fn sampler_chunks_follow_the_shift_and_what_is_left_behind_is_named() {
     assert!(after(&folder.bytes("out.wav"), &chunks(59, 1 << 30, -25).concat()).is_some());
     assert!(folder.succeed("sample.wav out.flac").contains("the chunk \"smpl\""));
 }
+
+#[test]
+fn odd_track_numbers_legacy_text_and_quicktimes_tags_survive() {
+    let folder = Folder::new();
+    let info = chunk(
+        b"LIST",
+        &[&b"INFO"[..], &chunk(b"IART", b"\x93\x8c\x8b\x9e\0"), &chunk(b"IPRT", b"A1/12\0")].concat(),
+    );
+    folder.put("info.wav", with_chunks(&folder.bytes("in.wav"), std::slice::from_ref(&info)));
+    folder.succeed("info.wav same.wav");
+    assert!(after(&folder.bytes("same.wav"), &info).is_some());
+    for extension in OUTPUTS {
+        folder.succeed(&format!("info.wav between.{extension} -f"));
+        folder.succeed(&format!("between.{extension} out.flac -f"));
+        let out = tag_of(&folder, "out.flac");
+        assert_eq!(
+            [ItemKey::TrackNumber, ItemKey::TrackTotal].map(|key| out.get_string(key)),
+            [Some("A1"), Some("12")],
+            "{extension}"
+        );
+    }
+    folder.put("a.mov", fixture("tone-titled.mov"));
+    assert_eq!(folder.succeed("a.mov movie.flac"), "");
+    assert_eq!(tag_of(&folder, "movie.flac").title().as_deref(), Some("Tune"));
+}

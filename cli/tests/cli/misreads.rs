@@ -148,3 +148,24 @@ fn an_mp4_that_is_cut_in_a_fragment_says_so() {
     let (samples, warnings) = read(&whole[..whole.len() - 200]);
     assert!(samples.len() == 4096 && warnings.contains("truncated"));
 }
+
+#[test]
+fn a_lost_fragment_or_cluster_becomes_silence_and_matroska_is_read_with_chapters_or_cut_short() {
+    let places = |bytes: &[u8], mark: &[u8]| -> Vec<usize> {
+        (0..bytes.len()).filter(|&at| bytes[at..].starts_with(mark)).collect()
+    };
+    let (mut broken, matroska) = (fixture("tone-short-fragments.mp4"), fixture("tone-chapters.mka"));
+    let second = places(&broken, b"moof")[1];
+    broken[second - 4..second + 12].fill(0);
+    let clusters = places(&matroska, b"\x1f\x43\xb6\x75");
+    let (mut expected, warnings) = read(&matroska);
+    assert!(expected.len() == 4800 && warnings.ends_with("left behind: its chapters\n"), "{warnings}");
+    let (start, warnings) = read(&matroska[..clusters[2] + 30]);
+    assert!(start == expected[..3200] && warnings.contains("truncated"));
+
+    expected[1600..3200].fill(0.0);
+    for bytes in [broken, [&matroska[..clusters[1]], &matroska[clusters[2]..]].concat()] {
+        let (samples, warnings) = read(&bytes);
+        assert!(samples == expected && warnings.contains("silence"), "{}: {warnings}", samples.len());
+    }
+}

@@ -6,7 +6,7 @@ use super::Frame;
 use crate::bands;
 use crate::framing::{Framing, Window};
 use crate::math::vector::{self, lanes};
-use crate::math::{POWER_FLOOR, fast, flushed, glide_share, ramp, vectorised};
+use crate::math::{POWER_FLOOR, Portable, fast, flushed, glide_share, ramp, vectorised};
 
 /// Notes are sought below this.
 const TOP_HZ: f32 = 3200.0;
@@ -60,7 +60,7 @@ impl Persistence {
         let zeros: Box<[f32]> = vec![0.0; bins - bins % bands::WIDTH].into();
         let lag = (LAG_SHARE * shortest.analysis.len() as f32 / (interval_s * framing.sample_rate_hz)).round()
             as usize;
-        let expected = LASTING[1] * (lag as f32 * interval_s / MEMORY_S).exp();
+        let expected = LASTING[1] * (lag as f32 * interval_s / MEMORY_S).portable_exp();
         Self {
             notes: 1.0,
             ripples: vec![zeros.clone(); lag.max(1)].into(),

@@ -6,7 +6,7 @@
 use super::{Fundamental, Texture};
 use crate::bands;
 use crate::framing::Framing;
-use crate::math::{POWER_FLOOR, fast, glide_share, ramp, vector};
+use crate::math::{POWER_FLOOR, Portable, fast, glide_share, ramp, vector};
 
 /// Over these pitches, the harmonics come to lie too far apart to trace any formant.
 const WHISTLE_REGISTER_HZ: [f32; 2] = [400.0, 1700.0];
@@ -38,7 +38,7 @@ impl Tract {
         let goal = voice.map_or(1.0, |voice| {
             let first = ((FIRST_BAND * voice.spacing) as usize / bands::WIDTH).clamp(1, texture.power.len());
             let overtones = vector::dot(&texture.power[first..], &texture.pitched[first..]) + POWER_FLOOR;
-            let overtones_db = 10.0 * (overtones / vector::sum(&texture.power[..first])).log10();
+            let overtones_db = 10.0 * (overtones / vector::sum(&texture.power[..first])).portable_log10();
             let ([low_hz, high_hz], [low_db, high_db]) = (WHISTLE_REGISTER_HZ, NO_OVERTONES_DB);
             let height =
                 fast::clamp((voice.spacing * framing.bin_hz() - low_hz) / (high_hz - low_hz), 0.0, 1.0);

@@ -1,6 +1,7 @@
 //! The value of every control.
 
 use super::{Control, Estimator, Interval, Key, MidiMode, Mode, Scale};
+use crate::math::Portable;
 
 /// The value of every control, in the units that users see.
 ///
@@ -115,7 +116,7 @@ impl Settings {
     /// [`Settings::formant_bands_st`] as it takes effect: bands that would cross push each other instead.
     pub fn pushed_formant_bands_st(&self) -> [f32; 3] {
         let slack_st = |band: usize| {
-            12.0 * (Self::FORMANT_BANDS_HZ[band] / Self::FORMANT_BANDS_HZ[0]).log2()
+            12.0 * (Self::FORMANT_BANDS_HZ[band] / Self::FORMANT_BANDS_HZ[0]).portable_log2()
                 - LEAST_BAND_GAP_ST * band as f32
         };
         let places_st: [f32; 3] = std::array::from_fn(|band| self.formant_bands_st[band] + slack_st(band));

@@ -2,6 +2,7 @@
 
 use crate::Settings;
 use crate::input::MAX_CHUNK;
+use crate::math::Portable;
 
 /// Two smoothers of this time constant in a row leave a step no corner to click with.
 const GLIDE_S: f32 = 0.004;
@@ -51,7 +52,7 @@ impl Mixer {
     }
 
     pub fn set(&mut self, settings: &Settings) {
-        let (mix, output) = (settings.mix_percent / 100.0, 10f32.powf(settings.output_db / 20.0));
+        let (mix, output) = (settings.mix_percent / 100.0, 10f32.portable_powf(settings.output_db / 20.0));
         let (wet, dry) = if settings.bypass { (0.0, 1.0) } else { (output * mix, output * (1.0 - mix)) };
         self.wet.aim(wet);
         self.dry.aim(dry);

@@ -3,6 +3,7 @@
 use std::f32::consts::FRAC_PI_2;
 
 use crate::Mode;
+use crate::math::Portable;
 
 /// A mode's frame, in milliseconds. The analysis window rises to the frame's centre and falls after
 /// it. Only the fall and half the grain cost latency. For a low voice the window grows for free: back
@@ -77,5 +78,5 @@ pub fn design(mode: Mode) -> Design {
 
 /// A window's weight at `distance` from its peak, where 1 is its end.
 pub fn hann(distance: f32) -> f32 {
-    (FRAC_PI_2 * distance).cos().powi(2)
+    (FRAC_PI_2 * distance).portable_cos().powi(2)
 }

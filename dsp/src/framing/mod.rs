@@ -12,6 +12,8 @@ pub use windows::{Window, Windows};
 use crate::Mode;
 use design::design;
 
+use crate::math::Portable;
+
 /// Sound ends here at any sample rate, and a downward shift empties the band below it.
 const TOP_OF_SOUND_HZ: f32 = 22_050.0;
 
@@ -73,7 +75,8 @@ impl Framing {
 
     /// Sample `n` of the grain's Hann window, scaled so that grains overlap to 1.
     pub fn grain_weight(&self, n: usize) -> f32 {
-        (PI * (n as f32 + 0.5) / self.grain as f32).sin().powi(2) * 2.0 * self.hop as f32 / self.grain as f32
+        (PI * (n as f32 + 0.5) / self.grain as f32).portable_sin().powi(2) * 2.0 * self.hop as f32
+            / self.grain as f32
     }
 
     /// The phase that a frequency of one bin gains over `samples`.

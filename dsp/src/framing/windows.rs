@@ -5,6 +5,7 @@ use std::sync::Arc;
 use super::design::{design, hann};
 use super::{Framing, samples};
 use crate::Mode;
+use crate::math::Portable;
 
 /// A Hann window needs about this many periods to part the harmonics.
 const PERIODS_PER_WINDOW: f32 = 4.4;
@@ -49,7 +50,8 @@ impl Window {
             flatness.map_or((hann_period, 1.0), |(periods, power)| ((rise + fall) as f32 / periods, power));
         let rising = (0..rise).map(|n| hann(1.0 - n as f32 / rise as f32));
         let falling = (0..fall).map(|n| hann(n as f32 / fall as f32));
-        let mut analysis: Box<[f32]> = rising.chain(falling).map(|weight| weight.powf(power)).collect();
+        let mut analysis: Box<[f32]> =
+            rising.chain(falling).map(|weight| weight.portable_powf(power)).collect();
         let scale = 2.0 / analysis.iter().sum::<f32>();
         analysis.iter_mut().for_each(|weight| *weight *= scale);
 

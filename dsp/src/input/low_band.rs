@@ -3,7 +3,7 @@
 use std::f32::consts::{PI, SQRT_2, TAU};
 
 use super::{MAX_CHUNK, Ring};
-use crate::math::{flushed, vector, vectorised};
+use crate::math::{Portable, flushed, vector, vectorised};
 
 /// Leaves over three samples in the period of the highest whistle.
 const NOMINAL_RATE_HZ: f32 = 16_000.0;
@@ -36,7 +36,8 @@ impl LowBand {
         let factor = (sample_rate_hz / NOMINAL_RATE_HZ).round().max(1.0) as usize;
         let rate_hz = sample_rate_hz / factor as f32;
         let taps = KERNEL_OUTPUT_SAMPLES * factor;
-        let tap = |index: usize| (1.0 - (TAU * (index as f32 + 0.5) / taps as f32).cos()) / taps as f32;
+        let tap =
+            |index: usize| (1.0 - (TAU * (index as f32 + 0.5) / taps as f32).portable_cos()) / taps as f32;
         Self {
             rate_hz,
             channels: (0..channels).map(|_| Ring::new((HISTORY_S * rate_hz) as usize)).collect(),
@@ -103,12 +104,12 @@ struct BandPass {
 
 impl BandPass {
     fn new(rate_hz: f32) -> Self {
-        let k = (PI * LOW_PASS_HZ / rate_hz).tan();
+        let k = (PI * LOW_PASS_HZ / rate_hz).portable_tan();
         let scale = 1.0 / (1.0 + SQRT_2 * k + k * k);
         Self {
             gain: k * k * scale,
             feedback: [2.0 * (k * k - 1.0) * scale, (1.0 - SQRT_2 * k + k * k) * scale],
-            offset_share: 1.0 - (-TAU * HIGH_PASS_HZ / rate_hz).exp(),
+            offset_share: 1.0 - (-TAU * HIGH_PASS_HZ / rate_hz).portable_exp(),
             state: [0.0; 2],
             offset: 0.0,
         }

@@ -1,7 +1,7 @@
 //! Finds the instants at which the input suddenly gets louder.
 
 use super::Ring;
-use crate::math::{fast, vector, vectorised};
+use crate::math::{Portable, fast, vector, vectorised};
 
 /// Onsets are placed to within a block, well inside what the ear can tell apart.
 const BLOCK_S: f32 = 0.000_667;
@@ -38,7 +38,7 @@ impl Onsets {
             latest: None,
             block: (BLOCK_S * sample_rate_hz).round() as usize,
             min_gap: (MIN_GAP_S * sample_rate_hz) as u64,
-            peak_decay: (-BLOCK_S / PEAK_DECAY_S).exp(),
+            peak_decay: (-BLOCK_S / PEAK_DECAY_S).portable_exp(),
             building: Default::default(),
             peak: [0.0; 2],
             pending: 0,

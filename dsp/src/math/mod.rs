@@ -3,9 +3,12 @@
 pub mod aligned;
 pub mod fast;
 pub mod fft;
+mod portable;
 pub mod vector;
 
 use std::f32::consts::{LN_10, TAU};
+
+pub use portable::Portable;
 
 /// Turns a natural log of amplitude into decibels. Levels are natural logs throughout the engine.
 pub const DB_PER_NEPER: f32 = 20.0 / LN_10;
@@ -35,7 +38,7 @@ pub fn wrap(radians: f32) -> f32 {
 
 /// The share of the remaining distance that a one-pole smoother covers in one step.
 pub fn glide_share(step_s: f32, time_constant_s: f32) -> f32 {
-    if time_constant_s > 0.0 { 1.0 - (-step_s / time_constant_s).exp() } else { 1.0 }
+    if time_constant_s > 0.0 { 1.0 - (-step_s / time_constant_s).portable_exp() } else { 1.0 }
 }
 
 /// `from` moved toward `to` by at most `step`.
@@ -65,7 +68,7 @@ pub fn flushed(value: f32) -> f32 {
 
 /// The frequency ratio of an interval.
 pub fn semitones_to_ratio(semitones: f32) -> f32 {
-    (semitones / 12.0).exp2()
+    (semitones / 12.0).portable_exp2()
 }
 
 /// The offset and height of the vertex of a parabola through a local maximum and its neighbours.

@@ -3,7 +3,7 @@
 use super::Cue;
 use super::notes::NoteSet;
 use crate::limits::VOICES;
-use crate::math::{DB_PER_NEPER, glide_share};
+use crate::math::{DB_PER_NEPER, Portable, glide_share};
 use crate::{Interval, Settings};
 
 /// An interval changes over this time, as quickly as a singer moves by a semitone.
@@ -102,7 +102,7 @@ impl Harmoniser {
             };
             roles[index + 1] = reached.map(|interval_st| Role {
                 line: Line::Parallel(interval_st),
-                gain: (settings.harmony_level_db / DB_PER_NEPER).exp(),
+                gain: (settings.harmony_level_db / DB_PER_NEPER).portable_exp(),
                 pan: place(index, &settings.harmony) * settings.spread_percent / 100.0,
             });
         }

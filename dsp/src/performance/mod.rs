@@ -17,7 +17,7 @@ pub use keyboard::Keyboard;
 pub use player::{NoteEvent, Player};
 
 use crate::limits::VOICES;
-use crate::math::{approach, semitones_to_ratio};
+use crate::math::{Portable, approach, semitones_to_ratio};
 use crate::{MidiMode, Scale};
 use chooser::Chooser;
 use correction::Corrector;
@@ -39,7 +39,7 @@ const PAN_S: f32 = 0.06;
 
 /// A frequency as a MIDI note number, with its fraction.
 fn note_of(hz: f32) -> f32 {
-    CONCERT_A + 12.0 * (hz / CONCERT_A_HZ).log2()
+    CONCERT_A + 12.0 * (hz / CONCERT_A_HZ).portable_log2()
 }
 
 /// What one voice does in one frame.

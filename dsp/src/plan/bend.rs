@@ -3,7 +3,7 @@
 use std::f32::consts::LN_2;
 
 use crate::Settings;
-use crate::math::{fast, smooth_step};
+use crate::math::{Portable, fast, smooth_step};
 
 /// A map from a frequency in bins to the one that has moved there. It leaves the low band where it is.
 ///
@@ -20,7 +20,7 @@ impl Bend {
     /// `None` if the bands move alike.
     pub fn new(bands_st: [f32; 3], bin_hz: f32) -> Option<Self> {
         let shifts = bands_st.map(|band_st| (band_st - bands_st[0]) * LN_2 / 12.0);
-        let place = |band: usize| (Settings::FORMANT_BANDS_HZ[band] / bin_hz).ln() + shifts[band];
+        let place = |band: usize| (Settings::FORMANT_BANDS_HZ[band] / bin_hz).portable_ln() + shifts[band];
         (shifts != [0.0; 3]).then(|| Self { places: std::array::from_fn(place), shifts })
     }
 

@@ -61,7 +61,7 @@ fn pulse_phase(frame: &Frame, lead: usize, envelope: &Envelope, spacing: f32) ->
         total += step * Complex32::new(cos, sin) * weight * trust;
         weights += weight * magnitude(step);
     }
-    (fast::atan2(total.im, total.re), total.norm() / weights)
+    (fast::atan2(total.im, total.re), total.norm_sqr().sqrt() / weights)
 }
 
 /// As `norm`, without its call into the C library. In 64 bits, no square can be denormal.

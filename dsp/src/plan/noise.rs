@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::{Scene, Warp};
 use crate::limits::ByChannel;
-use crate::math::{fast, vector};
+use crate::math::{Portable, fast, vector};
 
 /// The log of noise's root mean square over its geometric mean: half Euler's constant.
 const RMS_OVER_GEOMETRIC_MEAN: f32 = 0.289;
@@ -56,7 +56,7 @@ impl Noise {
         let envelope: f32 = self.source.clone().map(|bin| scene.envelope.level_at(bin as f32)).sum();
         let under = vector::sum(&scene.analysis.frame.level[self.source.clone()]) - envelope;
         let level = under / self.source.len().max(1) as f32 + RMS_OVER_GEOMETRIC_MEAN
-            - 0.5 * warp.formants.ratio.ln();
+            - 0.5 * warp.formants.ratio.portable_ln();
         for (bin, amplitude) in self.band.clone().zip(&mut self.amplitude[self.band.clone()]) {
             *amplitude = gain(bin as f32)
                 * fast::exp(level + scene.target.level_at(warp.formants.source_of(bin as f32)));

@@ -6,7 +6,7 @@ use super::{Region, Regions, Scene, Warp};
 use crate::analysis::{Attack, Peak};
 use crate::bands;
 use crate::framing::Framing;
-use crate::math::{approach, fast, glide_share, ramp, vectorised, wrap};
+use crate::math::{Portable, approach, fast, glide_share, ramp, vectorised, wrap};
 
 /// An attack is moved in tiles this many output bins wide, narrower than any peak.
 const TILE_BINS: f32 = 2.0;
@@ -124,7 +124,8 @@ impl PeakShifter {
         let width = (high - low) / tiles;
         let bin = peak.bin as f32;
         // A wider spectrum holds more energy, which the last term takes out.
-        let level = scene.level_change(bin, warp.read_at(bin)) + warp.density_level() - 0.5 * ratio.ln()
+        let level = scene.level_change(bin, warp.read_at(bin)) + warp.density_level()
+            - 0.5 * ratio.portable_ln()
             + share_level;
         for tile in 0..tiles as usize {
             let start = low + tile as f32 * width;

@@ -5,13 +5,13 @@ use std::ops::Range;
 
 use crate::analysis::{Analysis, Frame, Fundamental};
 use crate::limits::{ByChannel, MAX_CHANNELS};
-use crate::math::{POWER_FLOOR, fast, vector};
+use crate::math::{POWER_FLOOR, Portable, fast, vector};
 
 /// Constant power, and `gain` on both sides in the middle. Only stereo has a field to pan in.
 pub fn panned(gain: f32, pan: f32, channels: usize) -> ByChannel {
     let mut gains = [gain; MAX_CHANNELS];
     if channels == 2 && pan != 0.0 {
-        let (right, left) = (FRAC_PI_4 * (1.0 + pan)).sin_cos();
+        let (right, left) = (FRAC_PI_4 * (1.0 + pan)).portable_sin_cos();
         (gains[0], gains[1]) = (gain * SQRT_2 * left, gain * SQRT_2 * right);
     }
     gains

@@ -11,7 +11,7 @@ use crate::analysis::{Analysis, Peaks};
 use crate::envelope::Envelope;
 use crate::framing::Framing;
 use crate::limits::{ByChannel, VOICES};
-use crate::math::vector;
+use crate::math::{Portable, vector};
 use crate::performance::Part;
 use crate::{Mode, Settings};
 
@@ -128,7 +128,7 @@ impl Planner {
                 voice.leveller.gain(self.loudness.of_input(&warp, &self.shares), planned + noise_loudness);
             let gains = placement::panned(score.wet_share * part.gain, part.pan, analysis.frame.now.len());
             out.pitched.gains = gains.map(|gain| gain * make_up);
-            out.bystanders.limit_level(MAX_BYSTANDER_LEVEL - make_up.ln());
+            out.bystanders.limit_level(MAX_BYSTANDER_LEVEL - make_up.portable_ln());
             if !part.accompanies() {
                 self.aperiodic.add_voice(&self.shares, part.gain, &gains, make_up);
                 vector::add(&mut noise_power, &placement::product(out.pitched.gains, out.pitched.gains));

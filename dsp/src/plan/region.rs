@@ -1,5 +1,7 @@
 //! The unit of a plan: a span of a spectrum, moved, scaled and turned.
 
+use crate::math::Portable;
+
 /// Regions quieter than this (-170 dB) are left out, before their products can be denormal.
 pub const INAUDIBLE_LEVEL: f32 = -19.6;
 
@@ -52,7 +54,7 @@ impl Regions {
             return;
         }
         let emptied = top * pitch_ratio;
-        let level = air.max(f32::MIN_POSITIVE).ln();
+        let level = air.max(f32::MIN_POSITIVE).portable_ln();
         for region in self.0.iter_mut().filter(|region| region.low + region.high > 2.0 * emptied) {
             region.level += level;
         }

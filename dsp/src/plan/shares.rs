@@ -8,7 +8,7 @@ use super::voice::Technique;
 use crate::analysis::Texture;
 use crate::bands::{self, Bands};
 use crate::framing::Framing;
-use crate::math::{POWER_FLOOR, fast, ramp, vector, vectorised};
+use crate::math::{POWER_FLOOR, Portable, fast, ramp, vector, vectorised};
 
 /// Over this range of shift against the envelope, noise goes from moving with the rest to staying. Nearer,
 /// the two would be all but the same sound, and flange.
@@ -46,7 +46,8 @@ impl Shares {
             _ if accompanies => 1.0,
             _ => ramp(apart_st, PARTING_ST),
         };
-        self.slight = (1.0 - self.parted) * (1.0 - ramp(12.0 * warp.pitch_ratio.log2().abs(), PARTING_ST));
+        self.slight =
+            (1.0 - self.parted) * (1.0 - ramp(12.0 * warp.pitch_ratio.portable_log2().abs(), PARTING_ST));
         // Breath that pulses would keep the old pitch. Where that opens no gaps, it goes with the harmonics.
         let free = self.parted * (1.0 - texture.pulsed * (1.0 - gaps));
         divide(&texture.pitched, free, LEAST_LOST + (1.0 - LEAST_LOST) * gaps, &mut self.shifted);

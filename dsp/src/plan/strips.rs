@@ -4,7 +4,7 @@
 use super::warp::Movement;
 use super::{Region, Regions, Scene};
 use crate::framing::Framing;
-use crate::math::{approach, wrap};
+use crate::math::{Portable, approach, wrap};
 
 /// Noise moves in strips about this wide: narrow against a formant, wide enough not to ring.
 const STRIP_HZ: f32 = 350.0;
@@ -41,7 +41,7 @@ impl Strips {
         let edge = |index: usize| {
             let even_hz =
                 STRIP_HZ * (index as f32 + IRREGULARITY * ((index as f32 * GOLDEN_SHARE).fract() - 0.5));
-            (even_hz - NARROWING * NARROWING_HZ * (even_hz / NARROWING_HZ).tanh()) / framing.bin_hz()
+            (even_hz - NARROWING * NARROWING_HZ * (even_hz / NARROWING_HZ).portable_tanh()) / framing.bin_hz()
         };
         let strip = |index: usize| Strip { low: edge(index), high: edge(index + 1), angle: 0.0 };
         Self { strips: (0..count(framing)).map(strip).collect(), ramp: RAMP * STRIP_HZ / framing.bin_hz() }
@@ -58,7 +58,7 @@ impl Strips {
             return;
         }
         let attack = scene.analysis.attacks.current().filter(|_| !still);
-        let density_level = -0.5 * movement.ratio.ln();
+        let density_level = -0.5 * movement.ratio.portable_ln();
         for strip in &mut self.strips {
             let centre = 0.5 * (strip.low + strip.high);
             let source = movement.source_of(centre);

@@ -3,7 +3,7 @@
 use super::bend::Bend;
 use crate::Settings;
 use crate::analysis::Analysis;
-use crate::math::{fast, semitones_to_ratio};
+use crate::math::{Portable, fast, semitones_to_ratio};
 use crate::performance::Part;
 
 /// Under this stretch, no width keeps eq. 8 rising, so the transition spans no more than it.
@@ -49,7 +49,7 @@ impl Movement {
 
     /// The widest interval between a pitch ratio and the movement of any band.
     pub fn furthest_st_from(&self, pitch_ratio: f32) -> f32 {
-        let apart_st = |ratio: f32| 12.0 * (pitch_ratio / ratio).log2().abs();
+        let apart_st = |ratio: f32| 12.0 * (pitch_ratio / ratio).portable_log2().abs();
         apart_st(self.least_ratio).max(apart_st(self.greatest_ratio))
     }
 
@@ -95,7 +95,7 @@ impl Warp {
         [fundamental, bin_hz]: [f32; 2],
         tract: f32,
     ) -> Self {
-        let follow = |tract: f32| pitch_ratio.powf(1.0 - tract * settings.preserve_percent / 100.0);
+        let follow = |tract: f32| pitch_ratio.portable_powf(1.0 - tract * settings.preserve_percent / 100.0);
         let (follow_ratio, bands_st) = (follow(tract), settings.pushed_formant_bands_st());
         let formants = Movement::new(
             follow_ratio * semitones_to_ratio(tract * (settings.formant_st + own_formant_st)),
@@ -132,14 +132,18 @@ impl Warp {
 
     /// The log gain that keeps the power per hertz as the partials spread out or crowd together.
     pub fn density_level(&self) -> f32 {
-        0.5 * (self.pitch_ratio / self.formants.ratio).ln()
+        0.5 * (self.pitch_ratio / self.formants.ratio).portable_ln()
     }
 }
 
 /// The greatest `k0 / Tk` at which eq. 8 still rises everywhere. Its slope is least where
 /// `D = stretch / (1 + stretch)`, and setting that slope to zero gives this.
 fn steepest_rising(stretch: f32) -> f32 {
-    if stretch < 1.0 { 2.0 * (1.0 + stretch) / (1.0 - stretch) + stretch.ln() } else { f32::INFINITY }
+    if stretch < 1.0 {
+        2.0 * (1.0 + stretch) / (1.0 - stretch) + stretch.portable_ln()
+    } else {
+        f32::INFINITY
+    }
 }
 
 #[cfg(test)]

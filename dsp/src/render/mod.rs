@@ -11,7 +11,7 @@ use crate::analysis::{Analysis, centre_on_zero};
 use crate::framing::{Framing, Window};
 use crate::limits::MAX_CHANNELS;
 use crate::math::fft::RealFft;
-use crate::math::{fast, scramble, vectorised};
+use crate::math::{Portable, fast, scramble, vectorised};
 use crate::plan::{Layer, Noise, Plan, SINE_BIN, VoicePlan};
 use crate::spectrum::{MARGIN, Spectrum};
 use overlap::Overlap;
@@ -133,7 +133,7 @@ impl Renderer {
 /// The spectrum of a full-scale sine.
 fn sine(fft: &mut RealFft, framing: &Framing, window: &Window) -> Spectrum {
     let phase = |n: usize| framing.radians_per_bin(n as f32 - window.rise as f32) * SINE_BIN as f32;
-    let wave: Vec<f32> = (0..window.analysis.len()).map(|n| phase(n).cos()).collect();
+    let wave: Vec<f32> = (0..window.analysis.len()).map(|n| phase(n).portable_cos()).collect();
     centre_on_zero(&wave, 0.0, window, &mut fft.time);
     let mut spectrum = Spectrum::new(framing.bins());
     spectrum.transform(fft);

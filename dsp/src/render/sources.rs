@@ -10,7 +10,7 @@ use num_complex::Complex32;
 use crate::analysis::{Analysis, FLOOR_RAMP, bystander_bins};
 use crate::framing::Framing;
 use crate::math::vector::{LANES, lanes};
-use crate::math::{fast, smooth_step, vectorised};
+use crate::math::{Portable, fast, smooth_step, vectorised};
 use crate::plan::{Comb, Split};
 use crate::spectrum::{MARGIN, Spectrum};
 
@@ -104,7 +104,8 @@ vectorised! {
         let per_bin = -TAU / spacing;
         let (within_im, within_re) =
             (lanes(|i| fast::sin_cos(per_bin * i as f32).0), lanes(|i| fast::sin_cos(per_bin * i as f32).1));
-        let (step, mut delay) = (Complex32::cis(per_bin * LANES as f32), Complex32::ONE);
+        let (sine, cosine) = (per_bin * LANES as f32).portable_sin_cos();
+ let (step, mut delay) = (Complex32::new(cosine, sine), Complex32::ONE);
         let last = comb.own.len() - 1;
         for band in 0..response.bins().div_ceil(LANES) {
             let within = band.min(last);

@@ -47,6 +47,7 @@ fn a_preset_and_a_change_of_side_come_back_with_their_names() {
         user.click(button);
     }
     let last = state(&mut user);
+    user.press(Modifiers::NONE, Key::Tab);
     for expected in states.into_iter().rev() {
         user.press(Modifiers::COMMAND, Key::Z);
         assert_eq!(state(&mut user), expected);
@@ -65,4 +66,15 @@ fn automation_never_enters_the_history() {
     user.clicks("Undo", 2);
     assert_eq!(user.gestures(), [Control::Mode]);
     assert_eq!((user.settings().mode, user.settings().transpose_st), (Mode::Voice, 5.0));
+}
+
+#[test]
+fn the_history_ends_when_the_host_loads_another_session() {
+    let mut user = User::new();
+    user.click("Side B");
+    user.click("Mode Music");
+    user.harness.state_mut().session = Session::default();
+    user.gestures();
+    user.click("Undo");
+    assert_eq!(user.gestures(), []);
 }

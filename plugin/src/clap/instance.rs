@@ -33,6 +33,7 @@ pub struct Instance {
     /// By control: its id, and the value at the top of its range.
     parameters: Vec<(u32, f64)>,
     link: Link,
+    host: *const clap_host,
 }
 
 impl Instance {
@@ -54,9 +55,11 @@ impl Instance {
             };
             (params, (0..Control::ALL.len()).map(parameter).collect::<Option<_>>()?)
         };
-        let host = AtomicPtr::new(host.cast_mut());
+        let shared_host = AtomicPtr::new(host.cast_mut());
         // SAFETY: the editor posts only while the plugin is alive, and the host with it.
-        link.outbox.bell.get_or_init(|| Box::new(move || _ = unsafe { request_flush(host.load(Relaxed)) }));
+        link.outbox
+            .bell
+            .get_or_init(|| Box::new(move || _ = unsafe { request_flush(shared_host.load(Relaxed)) }));
         let plugin = clap_plugin {
             destroy: Some(destroy),
             process: Some(process),
@@ -66,7 +69,7 @@ impl Instance {
         let params =
             clap_plugin_params { get_info: Some(parameter_info), flush: Some(flush), ..inner_params };
         Some(
-            Box::into_raw(Box::new(Self { plugin, params, inner, inner_params, parameters, link }))
+            Box::into_raw(Box::new(Self { plugin, params, inner, inner_params, parameters, link, host }))
                 .cast_const()
                 .cast(),
         )
@@ -91,48 +94,56 @@ impl Instance {
             type_,
             flags: CLAP_EVENT_IS_LIVE,
         };
-        self.link.outbox.collect(|control, edit| {
-            let (param_id, top) = self.parameters[control as usize];
-            let gesture = |type_| clap_event_param_gesture {
-                header: header(type_, size_of::<clap_event_param_gesture>()),
-                param_id,
-            };
-            let value = |fraction: f32| clap_event_param_value {
-                header: header(CLAP_EVENT_PARAM_VALUE, size_of::<clap_event_param_value>()),
-                param_id,
-                cookie: null_mut(),
-                note_id: -1,
-                port_index: -1,
-                channel: -1,
-                key: -1,
-                value: if control.choices().is_empty() {
-                    fraction.into()
-                } else {
-                    (f64::from(fraction) * top).round()
-                },
-            };
-            // SAFETY: each event starts with its header, and lasts until the host has copied it.
-            unsafe {
-                match edit {
-                    Edit::Begin => {
-                        push(out, std::ptr::from_ref(&gesture(CLAP_EVENT_PARAM_GESTURE_BEGIN)).cast())
+        self.link.outbox.collect(
+            |control| self.link.params.fraction(control),
+            |control, edit| {
+                let (param_id, top) = self.parameters[control as usize];
+                let gesture = |type_| clap_event_param_gesture {
+                    header: header(type_, size_of::<clap_event_param_gesture>()),
+                    param_id,
+                };
+                let value = |fraction: f32| clap_event_param_value {
+                    header: header(CLAP_EVENT_PARAM_VALUE, size_of::<clap_event_param_value>()),
+                    param_id,
+                    cookie: null_mut(),
+                    note_id: -1,
+                    port_index: -1,
+                    channel: -1,
+                    key: -1,
+                    value: if control.choices().is_empty() {
+                        fraction.into()
+                    } else {
+                        (f64::from(fraction) * top).round()
+                    },
+                };
+                // SAFETY: each event starts with its header, and lasts until the host has copied it.
+                unsafe {
+                    match edit {
+                        Edit::Begin => {
+                            push(out, std::ptr::from_ref(&gesture(CLAP_EVENT_PARAM_GESTURE_BEGIN)).cast())
+                        }
+                        Edit::Set(fraction) => push(out, std::ptr::from_ref(&value(fraction)).cast()),
+                        Edit::End => {
+                            push(out, std::ptr::from_ref(&gesture(CLAP_EVENT_PARAM_GESTURE_END)).cast())
+                        }
                     }
-                    Edit::Set(fraction) => push(out, std::ptr::from_ref(&value(fraction)).cast()),
-                    Edit::End => push(out, std::ptr::from_ref(&gesture(CLAP_EVENT_PARAM_GESTURE_END)).cast()),
-                }
-            };
-        });
+                };
+            },
+        );
     }
 }
 
+/// Also wakes a plugin that sleeps, so that a change of Mode is announced now, and not on the next note.
+///
 /// # Safety
 /// `host` is valid.
 unsafe fn request_flush(host: *const clap_host) -> Option<()> {
-    // SAFETY: the caller's promise. CLAP allows both calls on any thread but the audio thread.
+    // SAFETY: the caller's promise. CLAP allows these calls on any thread but the audio thread.
     unsafe {
         let params =
             (*host).get_extension?(host, CLAP_EXT_PARAMS.as_ptr()).cast::<clap_host_params>().as_ref()?;
         params.request_flush?(host);
+        (*host).request_process?(host);
     }
     Some(())
 }
@@ -165,7 +176,11 @@ unsafe extern "C" fn flush(
     unsafe {
         if let Some(instance) = Instance::of(plugin) {
             instance.send_edits(out);
+            let mode = instance.link.params.fraction(Control::Mode);
             instance.inner_params.flush.into_iter().for_each(|flush| flush(plugin, input, out));
+            if instance.link.params.fraction(Control::Mode) != mode {
+                (*instance.host).request_process.into_iter().for_each(|wake| wake(instance.host));
+            }
         }
     }
 }

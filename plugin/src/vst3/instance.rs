@@ -33,6 +33,8 @@ struct Agreed {
     delays: Delays,
     handler: Option<ComPtr<IComponentHandler>>,
     active: bool,
+    /// The latency that the host knows of, or has been told to ask for.
+    known_latency: u32,
 }
 
 pub struct Instance {
@@ -55,14 +57,17 @@ impl Default for Instance {
 }
 
 impl Instance {
+    /// The host is taken to know it from now on.
     fn latency_samples(&self) -> u32 {
-        self.agreed.lock().delays.latency(self.link.params.settings().mode)
+        let mut agreed = self.agreed.lock();
+        agreed.known_latency = agreed.delays.latency(self.link.params.settings().mode);
+        agreed.known_latency
     }
 
     /// Runs a call that may set the Mode between blocks, and tells the host if the latency has changed.
     fn watching_latency(&self, call: impl FnOnce() -> tresult) -> tresult {
-        let before = self.latency_samples();
         let result = answer(call);
+        let before = self.agreed.lock().known_latency;
         let handler =
             Some(self.agreed.lock()).filter(|agreed| agreed.active).and_then(|agreed| agreed.handler.clone());
         if let Some(handler) = handler.filter(|_| self.latency_samples() != before) {
@@ -149,6 +154,7 @@ impl IComponentTrait for Instance {
         let Ok(mut audio) = self.audio.try_borrow_mut() else { return kResultFalse };
         // SAFETY: there are no pointers.
         let result = answer(|| unsafe { self.wrapper.setActive(on) });
+        self.latency_samples();
         let mut agreed = self.agreed.lock();
         agreed.active = on != 0 && result == kResultOk;
         audio.1 = agreed

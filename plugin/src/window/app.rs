@@ -12,6 +12,7 @@ use timbrel_gui::{Editor, Host, KeyClaim, Session};
 use timbrel_presets::UserFolder;
 
 use super::access::Access;
+use super::alarm::Alarm;
 use super::bridge::Bridge;
 use super::errands::{Courier, Errand};
 use super::native::{Closer, Native};
@@ -50,6 +51,7 @@ pub struct App {
 #[derive(Default)]
 pub struct Opened {
     native: Option<(Native, Access)>,
+    alarm: Option<Alarm>,
     key_claim: KeyClaim,
     /// The editor has panicked, and is not drawn again in this window.
     failed: bool,
@@ -58,14 +60,8 @@ pub struct Opened {
 impl App {
     fn prepare(&mut self, context: &egui::Context, frame: &Frame) {
         Editor::prepare(context);
-        if cfg!(target_os = "macos") {
-            // A redraw that is asked for at once, from within a frame, is forgotten when that frame ends.
-            let (waker, notifier) = (frame.baseview_window().waker(), self.host.setter.link.repaint.clone());
-            context.set_request_repaint_callback(move |request| {
-                notifier.request_repaint_with(request.delay.is_zero());
-                waker.request_redraw_after(request.delay);
-            });
-        }
+        let (waker, flag) = (frame.baseview_window().waker(), self.host.setter.link.repaint.clone());
+        self.opened.alarm = Some(Alarm::install(context, flag, move || waker.request_redraw()));
         *self.scale.lock() = frame.baseview_window().scale_factor() * f64::from(self.zoom);
         let access = Access::install(context);
         self.opened.native = Native::attach(frame, &access, &self.closer, self.hosted).zip(Some(access));

@@ -12,6 +12,7 @@ const LEAST_ZOOM: f32 = 0.6;
 pub struct Screen {
     pub pixels: [f32; 2],
     pub pixels_per_point: f32,
+    pub is_alone: bool,
 }
 
 impl Screen {
@@ -38,7 +39,11 @@ mod tests {
     #[test]
     fn the_window_fits_1080_lines_under_a_task_bar_at_every_usual_scale() {
         for pixels_per_point in [1.0, 1.25, 1.5, 1.75] {
-            let screen = Screen { pixels: [1920.0, 1080.0 - 48.0 * pixels_per_point], pixels_per_point };
+            let screen = Screen {
+                pixels: [1920.0, 1080.0 - 48.0 * pixels_per_point],
+                pixels_per_point,
+                is_alone: true,
+            };
             let size = screen.fit(Session::default().size);
             let height = (size[1] as f32 * screen.zoom() + HOST_FRAME[1]) * pixels_per_point;
             assert!(

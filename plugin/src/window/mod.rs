@@ -1,6 +1,7 @@
 //! The editor in a host's window.
 
 mod access;
+mod alarm;
 mod app;
 mod bridge;
 mod errands;
@@ -49,10 +50,12 @@ impl Window {
         native::can_open().then(|| Self { link, lasting, scale: Arc::default(), alive: Arc::new(()) })
     }
 
-    /// In the editor's points. An open window keeps any size that the user gives it.
+    /// In the editor's points. A size that the user chose is kept while the window is open, or if another screen may hold it.
     fn points(&self) -> [u32; 2] {
         let (size, is_open) = (self.link.params.session.lock().size, Arc::strong_count(&self.lasting) > 1);
-        native::screen().filter(|_| !is_open).map_or(size, |screen| screen.fit(size))
+        native::screen()
+            .filter(|screen| !is_open && (screen.is_alone || size == Session::default().size))
+            .map_or(size, |screen| screen.fit(size))
     }
 
     fn open(

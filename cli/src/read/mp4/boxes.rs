@@ -1,5 +1,6 @@
 //! The nested boxes of an MP4 file. A box is known by the range of its body.
 
+use std::io::{Read, Seek, SeekFrom};
 use std::ops::Range;
 
 use crate::read::extent::Extent;
@@ -15,6 +16,14 @@ impl Extent {
             4 => self.bytes_at(position).map(u32::from_be_bytes).map(u64::from),
             _ => self.bytes_at(position).map(u64::from_be_bytes),
         }
+    }
+
+    /// As much as can be read of a short text.
+    pub(super) fn text(&mut self, range: Body) -> String {
+        const MOST_BYTES: u64 = 1 << 16;
+        let (mut bytes, len) = (Vec::new(), range.end.saturating_sub(range.start).min(MOST_BYTES));
+        let _ = self.seek(SeekFrom::Start(range.start)).and_then(|_| self.take(len).read_to_end(&mut bytes));
+        timbrel_presets::text_of(&bytes)
     }
 
     /// The kind and the body of the first box in `within`, which then starts after it.

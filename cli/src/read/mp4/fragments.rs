@@ -1,6 +1,6 @@
 //! The packets of an MP4 file in fragments. Symphonia keeps every fragment's index, so its memory would grow.
 
-use std::io::{Read, Seek, SeekFrom};
+use std::io::{BufReader, Read, Seek, SeekFrom};
 
 use anyhow::Result;
 use symphonia::core::packet::Packet;
@@ -43,6 +43,10 @@ pub struct Fragments {
     unread: [Body; 3],
     fragment_start: u64,
     is_our_part: bool,
+    ticks_per_s: u64,
+    /// The time of a part, until it has been told; and then its first packet, until that has.
+    part_time_s: Option<f64>,
+    announced: Option<Packet>,
     /// What the offsets of runs count from, and where the next packet lies.
     base: u64,
     position: u64,
@@ -55,6 +59,7 @@ impl Fragments {
     pub fn new(mut file: Extent, movie: &Body, track: &Body, indexed: Box<dyn Packets>) -> Option<Self> {
         let (track_id, tables) = (file.after_dates(track, &[b"tkhd"])?, file.find(track, &TABLES)?);
         let indexed_count = file.find(&tables, &[b"stsz"]).and_then(|sizes| file.number(sizes.start + 8, 4));
+        let ticks_per_s = file.after_dates(track, &[b"mdia", b"mdhd"])?;
         let mut defaults = file.find(movie, &[b"mvex"])?;
         let default_size = loop {
             let entry = file.next_of(&mut defaults, b"trex")?.start;
@@ -69,6 +74,9 @@ impl Fragments {
             track_id,
             fragment_start: 0,
             is_our_part: false,
+            ticks_per_s,
+            part_time_s: None,
+            announced: None,
             base: 0,
             position: 0,
             default_sizes: [default_size; 2],
@@ -84,7 +92,7 @@ impl Fragments {
             } else if let Some(part) = self.file.next_of(&mut self.unread[1], b"traf") {
                 self.start_part(part)?;
             } else {
-                self.unread[1] = self.file.next_of(&mut self.unread[0], b"moof")?;
+                self.unread[1] = self.next_fragment()?;
                 self.fragment_start = self.unread[1].start - 8;
                 self.position = self.fragment_start;
             }
@@ -95,10 +103,37 @@ impl Fragments {
         self.file.number(at, 4)
     }
 
+    /// After a broken box, it looks for the next fragment by its name.
+    fn next_fragment(&mut self) -> Option<Body> {
+        loop {
+            let start = self.unread[0].start;
+            match self.file.next_box(&mut self.unread[0])? {
+                (kind, body) if &kind == b"moof" => return Some(body),
+                (kind, _) if kind.iter().all(u8::is_ascii_graphic) => {}
+                _ => {
+                    self.unread[0].start = u64::MAX;
+                    self.file.seek(SeekFrom::Start(start + 5)).ok()?;
+                    let mut last = 0u32;
+                    let mut bytes = BufReader::new(&mut self.file).bytes().map_while(Result::ok);
+                    let end = bytes.position(|byte| {
+                        last = last << 8 | u32::from(byte);
+                        last.to_be_bytes() == *b"moof"
+                    })?;
+                    self.unread[0].start = (start + 5 + end as u64 + 1).checked_sub(8)?;
+                }
+            }
+        }
+    }
+
     fn start_part(&mut self, part: Body) -> Option<()> {
         let header = self.file.find(&part, &[b"tfhd"])?.start;
         let flags = self.file.number(header, 4)?;
         self.is_our_part = self.file.number(header + 4, 4)? == self.track_id;
+        if let Some(time) = self.file.find(&part, &[b"tfdt"]).filter(|_| self.is_our_part) {
+            let width = if self.file.number(time.start, 1)? == 1 { 8 } else { 4 };
+            self.part_time_s =
+                Some(self.file.number(time.start + 4, width)? as f64 / self.ticks_per_s as f64);
+        }
         // With neither, a part follows on from the one before.
         self.base = match (flags & HAS_BASE, flags & BASE_IS_FRAGMENT) {
             (0, 0) => self.position,
@@ -145,6 +180,9 @@ impl Packets for Fragments {
             *left -= 1;
             return indexed.next();
         }
+        if let Some(packet) = self.announced.take() {
+            return Ok(Next::Packet(packet));
+        }
         while let Some(size) = self.next_size() {
             let start = self.position;
             self.position = start.saturating_add(size);
@@ -155,7 +193,8 @@ impl Packets for Fragments {
                 let mut data = vec![0; size as usize];
                 self.file.seek(SeekFrom::Start(start))?;
                 self.file.read_exact(&mut data)?;
-                return Ok(Next::Packet(Packet::new(0, Timestamp::ZERO, Duration::ZERO, data)));
+                self.announced = Some(Packet::new(0, Timestamp::ZERO, Duration::ZERO, data));
+                return self.part_time_s.take().map_or_else(|| self.next(), |time_s| Ok(Next::At(time_s)));
             }
         }
         Ok(if self.unread[0].start == self.file.len { Next::End } else { Next::Cut })

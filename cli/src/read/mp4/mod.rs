@@ -8,11 +8,13 @@ use std::fs::File;
 use std::ops::Range;
 
 use anyhow::{Context, Result, bail};
+use lofty::tag::TagType;
 use symphonia::core::codecs::audio::well_known::*;
 use symphonia::core::codecs::audio::{AudioCodecParameters, CODEC_ID_NULL_AUDIO};
 
 use super::extent::Extent;
 use super::packets::Packets;
+use crate::metadata::Metadata;
 use boxes::Body;
 use fragments::Fragments;
 
@@ -118,6 +120,27 @@ impl Sound {
         self.gapless.clone().filter(agrees).unwrap_or(edit)
     }
 
+    /// The tags that are not iTunes', which lofty passes over.
+    pub fn add_quicktime_tags(&self, file: &File, metadata: &mut Metadata) -> Result<()> {
+        let file = &mut Extent::whole(file)?;
+        let mut user_data = file.find(&self.movie, &[b"udta"]).unwrap_or_default();
+        let metas = [file.find(&self.movie, &[b"meta"]), file.find(&user_data, &[b"meta"])];
+        // QuickTime's box has no version before its contents, and MP4's has.
+        let contents = metas.into_iter().flatten().flat_map(|meta| [meta.start + 4..meta.end, meta]);
+        if contents.collect::<Vec<_>>().iter().any(|within| file.find(within, &[b"keys"]).is_some()) {
+            metadata.left_behind.push("its QuickTime keys".to_owned());
+        }
+        while let Some((kind, body)) = file.next_box(&mut user_data) {
+            let name: String = kind.into_iter().map(char::from).collect();
+            // A length and a language, then the text. ©swr names the encoder.
+            if name.starts_with('©') && name != "©swr" {
+                let text = file.text(body.start + 4..body.end);
+                metadata.tags.add_text(TagType::Mp4Ilst, &name, &text);
+            }
+        }
+        Ok(())
+    }
+
     /// `indexed` gives the packets that the index lists. If the file has fragments, those follow.
     pub fn with_fragments(&self, file: &File, indexed: Box<dyn Packets>) -> Result<Box<dyn Packets>> {
         if !self.has_fragments {
@@ -173,10 +196,8 @@ fn gapless(file: &mut Extent, movie: &Body) -> Option<Range<u64>> {
         let tag = file.next_of(&mut list, b"----")?;
         if file.find(&tag, &[b"name"]).and_then(|name| file.bytes_at(name.start + 4)) == Some(*b"iTunSMPB") {
             let data = file.find(&tag, &[b"data"])?;
-            let text: Vec<u8> =
-                (data.start + 8..data.end).take(64).map_while(|at| Some(file.number(at, 1)? as u8)).collect();
-            let mut words =
-                str::from_utf8(&text).ok()?.split_whitespace().map(|word| u64::from_str_radix(word, 16).ok());
+            let text = file.text(data.start + 8..data.end);
+            let mut words = text.split_whitespace().map(|word| u64::from_str_radix(word, 16).ok());
             let (delay, frames) = (words.nth(1)??, words.nth(1)??);
             return Some(delay..if frames > 0 { delay.checked_add(frames)? } else { u64::MAX });
         }

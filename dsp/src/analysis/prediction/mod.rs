@@ -13,7 +13,7 @@ mod ringing;
 use super::earlier::{Period, SPARE};
 use crate::framing::{Framing, Schedule, Task};
 use crate::input::Input;
-use crate::math::{flushed, glide_share, ramp};
+use crate::math::{Portable, flushed, glide_share, ramp};
 use repeat::{PeriodFinder, Repeat};
 use ringing::Ringing;
 
@@ -88,7 +88,7 @@ impl Predictor {
         }
         if let Some(repeat_error) = tried {
             let ringing_error = self.ringing.error(&input.channels[lead], offsets[lead]);
-            let advantage = ((ringing_error + LEAST_ERROR) / (repeat_error + LEAST_ERROR)).ln();
+            let advantage = ((ringing_error + LEAST_ERROR) / (repeat_error + LEAST_ERROR)).portable_ln();
             self.advantage +=
                 glide_share(self.trials.interval_s, ERROR_MEMORY_S) * (advantage - self.advantage);
             self.advantage = flushed(self.advantage);

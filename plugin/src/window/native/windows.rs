@@ -36,11 +36,17 @@ pub fn can_open() -> bool {
 pub fn screen() -> Option<Screen> {
     let mut area = RECT::default();
     // SAFETY: the only pointer is to a local variable, of the type that this question asks for.
-    let (found, dpi) =
-        unsafe { (SystemParametersInfoW(SPI_GETWORKAREA, 0, (&raw mut area).cast(), 0), GetDpiForSystem()) };
+    let (found, dpi, screens) = unsafe {
+        (
+            SystemParametersInfoW(SPI_GETWORKAREA, 0, (&raw mut area).cast(), 0),
+            GetDpiForSystem(),
+            GetSystemMetrics(SM_CMONITORS),
+        )
+    };
     (found != 0 && dpi > 0).then(|| Screen {
         pixels: [area.right - area.left, area.bottom - area.top].map(|pixels| pixels as f32),
         pixels_per_point: dpi as f32 / USER_DEFAULT_SCREEN_DPI as f32,
+        is_alone: screens <= 1,
     })
 }
 
