@@ -17,11 +17,13 @@ impl Dry {
         self.rings.iter_mut().for_each(|ring| ring.fill(0.0));
     }
 
+    /// What is not a number counts as silence, as in the engine.
     pub fn record(&mut self, block: &[&mut [f32]], length: usize) {
         for (ring, channel) in self.rings.iter_mut().zip(block) {
             let mask = ring.len() - 1;
             for (offset, &sample) in channel.iter().take(length).enumerate() {
-                ring[self.position.wrapping_add(offset) & mask] = sample;
+                ring[self.position.wrapping_add(offset) & mask] =
+                    if sample.is_finite() { sample } else { 0.0 };
             }
         }
         self.position = self.position.wrapping_add(length);

@@ -11,7 +11,7 @@ use crate::analysis::{Analysis, centre_on_zero};
 use crate::framing::{Framing, Window};
 use crate::limits::MAX_CHANNELS;
 use crate::math::fft::RealFft;
-use crate::math::{Portable, fast, scramble, vectorised};
+use crate::math::{Portable, fast, scramble, vector, vectorised};
 use crate::plan::{Layer, Noise, Plan, SINE_BIN, VoicePlan};
 use crate::spectrum::{MARGIN, Spectrum};
 use overlap::Overlap;
@@ -19,6 +19,8 @@ use sources::Sources;
 
 /// A part of the noise with less than this share of its amplitude (-20 dB) is not worth drawing.
 const NEGLIGIBLE_SHARE: f32 = 0.1;
+/// No choir of voices has this many times the input's energy (18 dB). A frame that does was mispredicted.
+const MAX_ENERGY_RATIO: f32 = 64.0;
 
 pub struct Renderer {
     /// The sum of the last plan's layers, by channel.
@@ -75,6 +77,7 @@ impl Renderer {
     pub fn render(&mut self, plan: &Plan, analysis: &Analysis, fft: &mut RealFft) {
         let window = analysis.windows.current();
         self.apply(plan, analysis);
+        self.limit_energy(MAX_ENERGY_RATIO * self.spectra.len() as f32 * vector::sum(&analysis.frame.power));
         for ((spectrum, output), offset) in
             self.spectra.iter_mut().zip(&mut self.output).zip(analysis.offsets.levels)
         {
@@ -96,6 +99,19 @@ impl Renderer {
         }
         if !plan.noise.band.is_empty() {
             self.add_noise(&plan.noise, analysis.windows.current());
+        }
+    }
+
+    /// A plan's loudness is predicted from its regions' own bins. Where one is raised far beside a lone tone,
+    /// the little of the tone that its edge lets in can be louder than all the rest.
+    fn limit_energy(&mut self, most: f32) {
+        let parts = self.spectra.iter().flat_map(|spectrum| [&spectrum.re, &spectrum.im]);
+        let energy: f32 = parts.map(|part| energy(part)).sum();
+        if energy > most {
+            let gain = (most / energy).sqrt();
+            for Spectrum { re, im, .. } in &mut self.spectra {
+                re.iter_mut().chain(im.iter_mut()).for_each(|value| *value *= gain);
+            }
         }
     }
 
@@ -141,6 +157,10 @@ fn sine(fft: &mut RealFft, framing: &Framing, window: &Window) -> Spectrum {
 }
 
 vectorised! {
+    fn energy(values: &[f32]) -> f32 {
+        vector::dot(values, values)
+    }
+
     fn add_random_phases(amplitudes: &[f32], gain: f32, draws: u32, re: &mut [f32], im: &mut [f32]) {
         for (index, ((amplitude, re), im)) in amplitudes.iter().zip(re).zip(im).enumerate() {
             let random = scramble(draws.wrapping_add(index as u32)) as i32;

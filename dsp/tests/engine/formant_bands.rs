@@ -53,13 +53,15 @@ fn check_bands(
         let after = measure(format!("formant-{}={asked_st}", BANDS[moved]));
         for (band, hz) in Settings::FORMANT_BANDS_HZ.into_iter().enumerate() {
             let near_hz = hz * ratio(if band == moved { asked_st } else { 0.0 });
+            let (found_hz, asked_hz) =
+                (resonance_hz(&after, near_hz), resonance_hz(&before, hz) * near_hz / hz);
+            let off_st = cents(found_hz, asked_hz) / 100.0;
+            println!("{base}: {} {asked_st} leaves {} {off_st:.2} st off", BANDS[moved], BANDS[band]);
             let due_hz = match (band, moved) {
                 (0, 0) if blurs => resonance_hz(&measure(format!("formant={asked_st}")), near_hz),
-                _ => resonance_hz(&before, hz) * near_hz / hz,
+                _ => asked_hz,
             };
-            let off_st = cents(resonance_hz(&after, near_hz), due_hz) / 100.0;
-            println!("{base}: {} {asked_st} leaves {} {off_st:.2} st off", BANDS[moved], BANDS[band]);
-            checks.under(off_st.abs(), 0.5, (base, BANDS[moved], asked_st, BANDS[band]));
+            checks.under(cents(found_hz, due_hz).abs(), 50.0, (base, BANDS[moved], asked_st, BANDS[band]));
         }
     }
 }

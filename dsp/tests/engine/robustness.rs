@@ -124,3 +124,17 @@ fn random_automation_of_random_sound_stays_finite_and_bounded() {
         checks.under(peak(&channels.concat()), 32.0, seed);
     }
 }
+
+#[test]
+fn flattening_the_envelope_of_a_lone_tone_stays_bounded() {
+    // The renderer's 18 dB, and the crest of a train of pulses.
+    const BOUND: f32 = 8.0 * 6.0;
+    let mut checks = Checks::default();
+    for hz in (3600..4000).step_by(20) {
+        for changes in ["formant=-24 estimator=lpc", "transpose=1"] {
+            let output =
+                shift_at(8000.0, &format!("contrast=0 {changes}"), &sine(hz as f32, 1.0, 0.5, 8000.0));
+            checks.under(peak(&output), BOUND, (hz, changes));
+        }
+    }
+}
