@@ -22,6 +22,7 @@ pub struct Encoding {
     pub container: Container,
     pub spec: Spec,
     /// MP3's constant rate, in kilobits a second. Without one, it varies.
+    #[cfg_attr(not(feature = "mp3"), expect(dead_code, reason = "only the MP3 encoder reads it"))]
     pub bitrate_kbps: Option<u16>,
 }
 

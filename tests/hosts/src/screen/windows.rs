@@ -9,8 +9,9 @@ use std::sync::{Mutex, PoisonError};
 
 use anyhow::{Result, ensure};
 use clack_extensions::gui::{GuiSize, Window};
-use windows_sys::Win32::Foundation::{HWND, POINT};
-use windows_sys::Win32::Graphics::Gdi::*;
+use windows_sys::Win32::Foundation::{HWND, POINT, RECT};
+use windows_sys::Win32::Graphics::Gdi::{ClientToScreen, GetDC, ReleaseDC};
+use windows_sys::Win32::Graphics::OpenGL::*;
 use windows_sys::Win32::UI::Input::KeyboardAndMouse::*;
 use windows_sys::Win32::UI::WindowsAndMessaging::*;
 use windows_sys::w;
@@ -133,43 +134,29 @@ impl Pane<'_> {
         Ok(())
     }
 
+    /// The editor's last frame, as far as it lies in the pane. Debian's Wine 8 shows no child window's OpenGL on
+    /// the desktop, so this reads the back buffer, which a software renderer keeps after a swap.
     pub fn picture(&self) -> Result<Picture> {
-        let (width, height, corner) = (self.size.width as i32, self.size.height as i32, self.corner());
-        let mut pixels = vec![[0u8; 4]; (width * height) as usize];
-        let rows = unsafe {
-            let desktop = GetDC(null_mut());
-            let (memory, bitmap) =
-                (CreateCompatibleDC(desktop), CreateCompatibleBitmap(desktop, width, height));
-            let before = SelectObject(memory, bitmap);
-            BitBlt(memory, 0, 0, width, height, desktop, corner.x, corner.y, SRCCOPY);
-            SelectObject(memory, before);
-            let mut format: BITMAPINFO = zeroed();
-            let size = size_of::<BITMAPINFOHEADER>() as u32;
-            format.bmiHeader = BITMAPINFOHEADER {
-                biSize: size,
-                biWidth: width,
-                biHeight: -height,
-                biPlanes: 1,
-                biBitCount: 32,
-                ..zeroed()
-            };
-            let rows = GetDIBits(
-                memory,
-                bitmap,
-                0,
-                height as u32,
-                pixels.as_mut_ptr().cast(),
-                &mut format,
-                DIB_RGB_COLORS,
-            );
-            DeleteObject(bitmap);
-            DeleteDC(memory);
-            ReleaseDC(null_mut(), desktop);
-            rows
-        };
-        ensure!(rows == height, "cannot read the screen");
-        let pixels = pixels.into_iter().map(|[blue, green, red, _]| [red, green, blue]).collect();
-        Ok(Picture { width: width as usize, height: height as usize, pixels })
+        let (width, height) = (self.size.width as usize, self.size.height as usize);
+        let mut pixels = vec![[0u8; 3]; width * height];
+        unsafe {
+            let (editor, mut area) = (GetWindow(self.window, GW_CHILD), RECT::default());
+            GetWindowRect(editor, &mut area);
+            let corner = self.corner();
+            if IsWindowVisible(editor) != 0 && (area.left, area.top) == (corner.x, corner.y) {
+                let surface = GetDC(editor);
+                let reader = wglCreateContext(surface);
+                ensure!(wglMakeCurrent(surface, reader) != 0, "cannot read the editor's window");
+                glReadBuffer(GL_BACK);
+                glPixelStorei(GL_PACK_ALIGNMENT, 1);
+                let (bottom, out) = (area.bottom - area.top - height as i32, pixels.as_mut_ptr().cast());
+                glReadPixels(0, bottom, width as i32, height as i32, GL_RGB, GL_UNSIGNED_BYTE, out);
+                wglMakeCurrent(null_mut(), null_mut());
+                wglDeleteContext(reader);
+                ReleaseDC(editor, surface);
+            }
+        }
+        Ok(Picture { width, height, pixels: pixels.rchunks(width).flatten().copied().collect() })
     }
 
     pub fn close(self) -> Result<()> {

@@ -12,6 +12,8 @@ use vst3::{ComPtr, ComWrapper, Interface};
 use crate::host::{Host, Lists, Points};
 
 pub const RATE: f32 = 48_000.0;
+/// "TimbrelPitchShft", in each system's byte order.
+const CLASS: TUID = vst3::uid(0x5469_6D62, 0x7265_6C50, 0x6974_6368, 0x5368_6674);
 
 pub struct Instance {
     pub component: ComPtr<IComponent>,
@@ -32,7 +34,7 @@ impl Instance {
             let entry =
                 library.get::<extern "system" fn() -> *mut IPluginFactory>(b"GetPluginFactory").unwrap();
             let mut object: *mut c_void = std::ptr::null_mut();
-            let (class, interface) = (b"TimbrelPitchShft".as_ptr().cast(), IComponent::IID.as_ptr().cast());
+            let (class, interface) = (CLASS.as_ptr().cast(), IComponent::IID.as_ptr().cast());
             ComPtr::from_raw(entry()).unwrap().createInstance(class, interface, &mut object);
             let component = ComPtr::<IComponent>::from_raw(object.cast()).unwrap();
             let host = ComWrapper::new(Host::default());
