@@ -35,6 +35,10 @@ jobs:
       - run: cargo fmt --all --check
       - run: cargo clippy --locked --workspace --all-targets -- -D warnings
       - run: cargo xtask test
+        if: runner.os != 'Windows'
+      # This runner has no OpenGL for the editor's window, which the cross job opens instead.
+      - run: cargo test --locked --workspace --exclude xtask -- --skip the_window_behaves --skip the_editor_reopens
+        if: runner.os == 'Windows'
       - run: cargo xtask package
       - uses: actions/upload-artifact@v4
         with:

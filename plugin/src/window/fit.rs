@@ -13,6 +13,8 @@ pub struct Screen {
     pub pixels: [f32; 2],
     pub pixels_per_point: f32,
     pub is_alone: bool,
+    /// baseview will take a point for a pixel.
+    pub scale_is_missed: bool,
 }
 
 impl Screen {
@@ -22,7 +24,12 @@ impl Screen {
         share(0).min(share(1)).clamp(LEAST_ZOOM, 1.0)
     }
 
-    /// As much of `size` as fits at that zoom.
+    /// The zoom to ask of egui, which multiplies it by baseview's scale.
+    pub fn egui_zoom(self) -> f32 {
+        self.zoom() * if self.scale_is_missed { self.pixels_per_point } else { 1.0 }
+    }
+
+    /// As much of `size` as fits at [`Self::zoom`].
     pub fn fit(self, size: [u32; 2]) -> [u32; 2] {
         [0, 1].map(|axis| size[axis].min((self.room(axis) / self.zoom()) as u32).max(Session::MIN_SIZE[axis]))
     }
@@ -43,6 +50,7 @@ mod tests {
                 pixels: [1920.0, 1080.0 - 48.0 * pixels_per_point],
                 pixels_per_point,
                 is_alone: true,
+                scale_is_missed: false,
             };
             let size = screen.fit(Session::default().size);
             let height = (size[1] as f32 * screen.zoom() + HOST_FRAME[1]) * pixels_per_point;

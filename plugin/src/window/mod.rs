@@ -106,7 +106,7 @@ impl Window {
 }
 
 fn zoom() -> f32 {
-    native::screen().map_or(1.0, Screen::zoom)
+    native::screen().map_or(1.0, Screen::egui_zoom)
 }
 
 impl Editor for Window {

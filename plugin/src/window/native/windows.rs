@@ -10,10 +10,12 @@ use nice_plug_egui::Frame;
 use raw_window_handle::{HasWindowHandle, RawWindowHandle};
 use timbrel_gui::KeyClaim;
 use windows_sys::Win32::Foundation::{HWND, LPARAM, LRESULT, RECT, WPARAM};
+use windows_sys::Win32::System::LibraryLoader::{GetModuleHandleW, GetProcAddress};
 use windows_sys::Win32::System::Threading::GetCurrentThreadId;
-use windows_sys::Win32::UI::HiDpi::GetDpiForSystem;
+use windows_sys::Win32::UI::HiDpi::*;
 use windows_sys::Win32::UI::Input::KeyboardAndMouse::*;
 use windows_sys::Win32::UI::WindowsAndMessaging::*;
+use windows_sys::{s, w};
 
 use super::Closer;
 use crate::window::access::Access;
@@ -47,7 +49,20 @@ pub fn screen() -> Option<Screen> {
         pixels: [area.right - area.left, area.bottom - area.top].map(|pixels| pixels as f32),
         pixels_per_point: dpi as f32 / USER_DEFAULT_SCREEN_DPI as f32,
         is_alone: screens <= 1,
+        scale_is_missed: baseview_misses_scale(),
     })
+}
+
+/// Before Windows 10 1803 and under Wine, it takes a host that scales by monitor for one that does not scale.
+fn baseview_misses_scale() -> bool {
+    let mut awareness = PROCESS_DPI_UNAWARE;
+    // SAFETY: the names end in zero, user32 is loaded since we link it, and the answer goes to a local variable.
+    unsafe {
+        GetProcessDpiAwareness(null_mut(), &mut awareness);
+        awareness == PROCESS_PER_MONITOR_DPI_AWARE
+            && GetProcAddress(GetModuleHandleW(w!("user32")), s!("GetDpiAwarenessContextForProcess"))
+                .is_none()
+    }
 }
 
 pub struct Native {

@@ -135,7 +135,7 @@ impl Pane<'_> {
     }
 
     /// The editor's last frame, as far as it lies in the pane. Debian's Wine 8 shows no child window's OpenGL on
-    /// the desktop, so this reads the back buffer, which a software renderer keeps after a swap.
+    /// the desktop, so this reads the front buffer, or else the back one, which a software renderer keeps.
     pub fn picture(&self) -> Result<Picture> {
         let (width, height) = (self.size.width as usize, self.size.height as usize);
         let mut pixels = vec![[0u8; 3]; width * height];
@@ -147,10 +147,15 @@ impl Pane<'_> {
                 let surface = GetDC(editor);
                 let reader = wglCreateContext(surface);
                 ensure!(wglMakeCurrent(surface, reader) != 0, "cannot read the editor's window");
-                glReadBuffer(GL_BACK);
                 glPixelStorei(GL_PACK_ALIGNMENT, 1);
-                let (bottom, out) = (area.bottom - area.top - height as i32, pixels.as_mut_ptr().cast());
-                glReadPixels(0, bottom, width as i32, height as i32, GL_RGB, GL_UNSIGNED_BYTE, out);
+                let bottom = area.bottom - area.top - height as i32;
+                for buffer in [GL_FRONT, GL_BACK] {
+                    if pixels.iter().all(|&pixel| pixel == [0; 3]) {
+                        let out = pixels.as_mut_ptr().cast();
+                        glReadBuffer(buffer);
+                        glReadPixels(0, bottom, width as i32, height as i32, GL_RGB, GL_UNSIGNED_BYTE, out);
+                    }
+                }
                 wglMakeCurrent(null_mut(), null_mut());
                 wglDeleteContext(reader);
                 ReleaseDC(editor, surface);
