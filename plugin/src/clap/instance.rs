@@ -57,9 +57,8 @@ impl Instance {
         };
         let shared_host = AtomicPtr::new(host.cast_mut());
         // SAFETY: the editor posts only while the plugin is alive, and the host with it.
-        link.outbox
-            .bell
-            .get_or_init(|| Box::new(move || _ = unsafe { request_flush(shared_host.load(Relaxed)) }));
+        let ring = move || _ = unsafe { request_flush(shared_host.load(Relaxed)) };
+        link.outbox.bell.get_or_init(|| Box::new(ring));
         let plugin = clap_plugin {
             destroy: Some(destroy),
             process: Some(process),
