@@ -55,7 +55,8 @@ pub struct Reader {
     pub name: String,
     pub frames_read: u64,
     decoder: Box<dyn Decoder>,
-    unusable_samples: usize,
+    samples_not_finite: u64,
+    samples_too_loud: u64,
 }
 
 impl Reader {
@@ -73,17 +74,16 @@ impl Reader {
     fn named(name: String, open: impl FnOnce() -> Result<Opened>) -> Result<Self> {
         let Opened { spec, decoder, metadata } =
             shielded(open).with_context(|| format!("cannot read {name}"))?;
-        Ok(Self { spec, metadata, name, frames_read: 0, decoder, unusable_samples: 0 })
+        Ok(Self { spec, metadata, name, frames_read: 0, decoder, samples_not_finite: 0, samples_too_loud: 0 })
     }
 
     /// What was wrong with the input, once it has been read to its end.
     pub fn warnings(&self) -> Vec<String> {
         let mut warnings = self.decoder.damage();
-        if self.unusable_samples > 0 {
-            warnings.push(format!(
-                "{} samples were NaN, infinite or beyond +60 dBFS, and were silenced",
-                self.unusable_samples
-            ));
+        let unusable = self.samples_not_finite + self.samples_too_loud;
+        if unusable > 0 {
+            warnings
+                .push(format!("{unusable} samples were NaN, infinite or beyond +60 dBFS, and were silenced"));
         }
         warnings.iter().map(|warning| format!("{}: {warning}", self.name)).collect()
     }
@@ -95,10 +95,16 @@ impl Source for Reader {
         shielded(|| self.decoder.decode(frames, block))
             .with_context(|| format!("cannot read {}", self.name))?;
         self.frames_read += block[0].len() as u64;
-        for channel in block {
-            self.unusable_samples +=
-                channel.len() - channel.iter().filter(|sample| sample.abs() <= ABSURD_LEVEL).count();
+        for sample in block.iter().flatten() {
+            self.samples_not_finite += u64::from(!sample.is_finite());
+            self.samples_too_loud += u64::from(sample.is_finite() && sample.abs() > ABSURD_LEVEL);
         }
+        let mostly_too_loud = 2 * self.samples_too_loud > self.frames_read * block.len() as u64;
+        ensure!(
+            !(mostly_too_loud && block[0].len() < frames),
+            "cannot read {}: most of its samples are beyond +60 dBFS, as floats that were never scaled to 1 are",
+            self.name
+        );
         Ok(())
     }
 }

@@ -169,3 +169,21 @@ fn a_lost_fragment_or_cluster_becomes_silence_and_matroska_is_read_with_chapters
         assert!(samples == expected && warnings.contains("silence"), "{}: {warnings}", samples.len());
     }
 }
+
+#[test]
+fn a_few_unusable_floats_are_silenced_and_a_file_of_unscaled_ones_is_refused() {
+    let folder = Folder::new();
+    let (spec, mut samples) = folder.read_wav("in.wav");
+    let write = |name: &str, samples: &[f32], scale: f32| {
+        let spec = hound::WavSpec { bits_per_sample: 32, sample_format: hound::SampleFormat::Float, ..spec };
+        let mut writer = hound::WavWriter::create(folder.path(name), spec).unwrap();
+        samples.iter().for_each(|sample| writer.write_sample(sample * scale).unwrap());
+    };
+    write("unscaled.wav", &samples, 2e9);
+    folder.refuse("unscaled.wav out.wav", "most of its samples are beyond");
+
+    samples[5000..5003].copy_from_slice(&[f32::NAN, f32::INFINITY, -1e9]);
+    write("flawed.wav", &samples, 1.0);
+    assert!(folder.succeed("flawed.wav out.wav").contains("3 samples were"));
+    assert_eq!(folder.read_wav("out.wav").1[5000..5003], [0.0; 3]);
+}
