@@ -66,6 +66,8 @@ impl Window {
         context: GuiContext,
         host: Option<HostMethods>,
     ) -> Result<SpawnedEditor<Handle>, Box<dyn Error>> {
+        #[cfg(windows)]
+        native::keep_library_loaded();
         let plugin_alive = Arc::downgrade(&self.alive);
         let setter = Setter { link: self.link.clone(), context: context.clone(), plugin_alive };
         let errands = host.map(|host| Errands::new(host, setter.clone()));

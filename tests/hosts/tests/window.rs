@@ -36,6 +36,15 @@ fn opens_at_the_size_that_it_first_gave_and_fills_it(screen: &Screen) -> Result<
     Ok(())
 }
 
+#[cfg(windows)]
+fn leaves_no_window_that_calls_into_an_unloaded_library(screen: &Screen) -> Result<()> {
+    let mut plugin = Plugin::load(&plugin_under_test())?;
+    open(screen, &mut plugin)?.close(&mut plugin)?;
+    drop(plugin);
+    assert_eq!(screen.orphans(), 0);
+    Ok(())
+}
+
 fn takes_tab_and_leaves_the_space_bar_to_the_host(screen: &Screen) -> Result<()> {
     let mut plugin = Plugin::load(&plugin_under_test())?;
     let mut frame = open(screen, &mut plugin)?;
@@ -122,6 +131,8 @@ fn says_so_after_a_panic_in_processing(screen: &Screen) -> Result<()> {
 fn the_window_behaves_among_a_hosts() -> Result<()> {
     on_virtual_screen(|screen| {
         opens_at_the_size_that_it_first_gave_and_fills_it(screen)?;
+        #[cfg(windows)]
+        leaves_no_window_that_calls_into_an_unloaded_library(screen)?;
         takes_tab_and_leaves_the_space_bar_to_the_host(screen)?;
         keeps_an_edit_while_the_host_runs_no_audio(screen)?;
         a_panic_in_the_editor_leaves_the_sound_and_the_next_window_whole(screen)?;

@@ -10,7 +10,7 @@ use nice_plug_egui::Frame;
 use raw_window_handle::{HasWindowHandle, RawWindowHandle};
 use timbrel_gui::KeyClaim;
 use windows_sys::Win32::Foundation::{HWND, LPARAM, LRESULT, RECT, WPARAM};
-use windows_sys::Win32::System::LibraryLoader::{GetModuleHandleW, GetProcAddress};
+use windows_sys::Win32::System::LibraryLoader::*;
 use windows_sys::Win32::System::Threading::GetCurrentThreadId;
 use windows_sys::Win32::UI::HiDpi::*;
 use windows_sys::Win32::UI::Input::KeyboardAndMouse::*;
@@ -32,6 +32,14 @@ thread_local! {
 
 pub fn can_open() -> bool {
     true
+}
+
+/// baseview never destroys the hidden window with which it probes OpenGL. That window's procedure lies in this
+/// library, so the next message to it would crash a host that had unloaded us.
+pub fn keep_library_loaded() {
+    let flags = GET_MODULE_HANDLE_EX_FLAG_PIN | GET_MODULE_HANDLE_EX_FLAG_FROM_ADDRESS;
+    // SAFETY: with these flags the second argument is only an address in the library, and is not read.
+    unsafe { GetModuleHandleExW(flags, keep_library_loaded as *const u16, &mut null_mut()) };
 }
 
 /// The main screen without the task bar, as the host's process sees it.

@@ -1,4 +1,4 @@
-//! A screen to open the editor on. Each system's has the same items.
+//! A screen to open the editor on. Each system's has the same items, and Windows' one more.
 
 #[cfg(windows)]
 mod windows;

@@ -9,9 +9,11 @@ use std::sync::{Mutex, PoisonError};
 
 use anyhow::{Result, ensure};
 use clack_extensions::gui::{GuiSize, Window};
-use windows_sys::Win32::Foundation::{HWND, POINT, RECT};
+use windows_sys::Win32::Foundation::{HMODULE, HWND, LPARAM, POINT, RECT};
 use windows_sys::Win32::Graphics::Gdi::{ClientToScreen, GetDC, ReleaseDC};
 use windows_sys::Win32::Graphics::OpenGL::*;
+use windows_sys::Win32::System::LibraryLoader::GetModuleFileNameW;
+use windows_sys::Win32::System::Threading::GetCurrentThreadId;
 use windows_sys::Win32::UI::Input::KeyboardAndMouse::*;
 use windows_sys::Win32::UI::WindowsAndMessaging::*;
 use windows_sys::w;
@@ -41,6 +43,21 @@ pub struct Pane<'a> {
 }
 
 impl Screen {
+    /// How many of this thread's windows were made by a library that is no longer loaded.
+    pub fn orphans(&self) -> usize {
+        unsafe extern "system" fn count(window: HWND, orphans: LPARAM) -> i32 {
+            unsafe {
+                let maker = GetWindowLongPtrW(window, GWLP_HINSTANCE) as HMODULE;
+                *(orphans as *mut usize) +=
+                    usize::from(GetModuleFileNameW(maker, [0; 8].as_mut_ptr(), 8) == 0);
+            }
+            1
+        }
+        let mut orphans = 0usize;
+        unsafe { EnumThreadWindows(GetCurrentThreadId(), Some(count), &raw mut orphans as LPARAM) };
+        orphans
+    }
+
     /// Opens an empty window `left` pixels from the screen's edge.
     pub fn pane(&self, left: i16, size: GuiSize) -> Result<Pane<'_>> {
         let (width, height, none) = (size.width as i32, size.height as i32, null_mut());
