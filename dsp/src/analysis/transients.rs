@@ -3,13 +3,14 @@
 use super::stft::frame::Frame;
 use super::stft::peaks::Peak;
 use crate::input::{Input, MIN_GAP_S};
+use crate::math::fast;
 
 /// As many onsets as can lie in the longest window at once.
 const MAX_PENDING: usize = 4;
 /// An onset this share of a grain before the centre has left it; the last of a grain weighs nothing.
 const PASSED_GRAINS: f32 = 0.2;
 /// A peak belongs to the transient if it has this many times the power that was there before.
-const RISE: f32 = 3.0;
+const RISE: f32 = 4.0;
 
 /// An onset that lies ahead of the frame's centre, or just behind it.
 #[derive(Clone, Copy)]
@@ -31,14 +32,11 @@ impl Transient<'_> {
     }
 }
 
-struct Pending {
-    position: Option<u64>,
-    power_before: Box<[f32]>,
-}
-
 pub struct Transients {
-    /// Oldest first; the empty ones are at the end.
-    pending: [Pending; MAX_PENDING],
+    /// The input positions of the onsets, oldest first; the empty places are at the end.
+    pending: [Option<u64>; MAX_PENDING],
+    /// By bin, the least power that a frame has had while they came nearer.
+    power_before: Box<[f32]>,
     /// The input position of the newest onset.
     pub last_seen: Option<u64>,
     /// The phase that a frequency of one bin gains from the frame's centre to the onset.
@@ -47,49 +45,57 @@ pub struct Transients {
 
 impl Transients {
     pub fn new(bins: usize) -> Self {
-        let empty = |_| Pending { position: None, power_before: vec![0.0; bins].into() };
-        Self { pending: std::array::from_fn(empty), last_seen: None, radians_ahead: None }
+        Self {
+            pending: [None; _],
+            power_before: vec![0.0; bins].into(),
+            last_seen: None,
+            radians_ahead: None,
+        }
     }
 
     pub fn reset(&mut self) {
-        self.pending.iter_mut().for_each(|pending| pending.position = None);
-        (self.last_seen, self.radians_ahead) = (None, None);
+        (self.pending, self.last_seen, self.radians_ahead) = Default::default();
     }
 
-    /// Call before `frame` advances: a new onset is judged against the last frame without it.
+    /// Call before `frame` advances, since an onset is judged against what came before it.
     pub fn update(&mut self, input: &Input, frame: &Frame) {
+        let framing = &frame.framing;
         // One transient may reach the channels at different times.
         let earliest = self.last_seen.map_or(0, |last| last + (MIN_GAP_S * input.sample_rate_hz) as u64);
         let onsets = frame.channels.iter().filter_map(|&channel| input.onsets[channel].latest);
         let new = onsets.filter(|&onset| onset >= earliest).min();
         self.last_seen = new.or(self.last_seen);
-        if new.is_some()
-            && let Some(free) = self.pending.iter().position(|pending| pending.position.is_none())
-        {
-            let (earlier, [pending, ..]) = self.pending.split_at_mut(free) else { return };
-            // A hit that is still in the frame is no note that rings on.
-            let before =
-                earlier.last().map_or(&frame.power[..pending.power_before.len()], |hit| &hit.power_before);
-            pending.power_before.copy_from_slice(before);
-            pending.position = new;
+        if new.is_some() && self.pending[0].is_none() {
+            self.power_before.fill(f32::MAX);
         }
-        let delay_of = |position: u64| frame.framing.look_ahead as f32 - (input.position - position) as f32;
-        let passed = -PASSED_GRAINS * frame.framing.grain as f32;
+        if let Some(free) = self.pending.iter_mut().find(|onset| onset.is_none()) {
+            *free = new;
+        }
+
+        let delay_of = |onset: u64| framing.look_ahead as f32 - (input.position - onset) as f32;
+        let passed = -PASSED_GRAINS * framing.grain as f32;
         // Of two hits, the one that is nearer to the centre matters more to the grain.
-        let next = self.pending[1].position.map_or(f32::MAX, delay_of);
-        if self.pending[0].position.take_if(|position| delay_of(*position) < passed.max(-next)).is_some() {
+        let next = self.pending[1].map_or(f32::MAX, delay_of);
+        if self.pending[0].take_if(|onset| delay_of(*onset) < passed.max(-next)).is_some() {
             self.pending.rotate_left(1);
         }
-        let delay = self.pending[0].position.map(delay_of).filter(|&delay| delay >= passed);
-        self.radians_ahead = delay.map(|delay| frame.framing.radians_per_bin(delay));
+        let delay = self.pending[0].map(delay_of).filter(|&delay| delay >= passed);
+        self.radians_ahead = delay.map(|delay| framing.radians_per_bin(delay));
+        // Only what lasts until the onset rings on beneath it: neither a note that ends, nor a hit that has just come.
+        if new.is_some() || delay.is_some_and(|delay| delay + framing.hop as f32 > 0.5 * framing.grain as f32)
+        {
+            self.power_before
+                .iter_mut()
+                .zip(&frame.power)
+                .for_each(|(least, &now)| *least = fast::min(*least, now));
+        }
     }
 
     pub fn current(&self) -> Option<Transient<'_>> {
-        let power_before = &self.pending[0].power_before;
         self.radians_ahead.map(|radians| Transient {
             ahead: radians > 0.0,
             angle_per_offset: -radians,
-            power_before,
+            power_before: &self.power_before,
         })
     }
 }
