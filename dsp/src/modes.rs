@@ -70,7 +70,7 @@ const VOICE: Design = Design {
     long: Some(LongDesign { half_ms: [40.0, 80.0], fitted_ms: 170.0, taps_ms: 45.0, work_per_s: 4e6 }),
 };
 
-/// Prediction makes up most of the fall. A longer hop would save work, but its quicker fades roughen speech.
+/// Prediction makes up most of the fall. A longer hop would save work, but its quicker fades turn a pop into a burst.
 const LIVE: Design = Design {
     synthesis: Synthesis::Remapping,
     hop_ms: 3.2,
@@ -83,7 +83,7 @@ const LIVE: Design = Design {
     envelope_hops: 2,
     envelope_smoothing_s: 0.003,
     waits_for_scoops: false,
-    long: Some(LongDesign { half_ms: [40.0, 80.0], fitted_ms: 170.0, taps_ms: 45.0, work_per_s: 7e6 }),
+    long: Some(LongDesign { half_ms: [34.0, 80.0], fitted_ms: 170.0, taps_ms: 30.0, work_per_s: 7e6 }),
 };
 
 /// The look-ahead goes to the long window, which then needs less prediction. The short one ends early.

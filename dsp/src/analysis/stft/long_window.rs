@@ -32,6 +32,8 @@ const LEAST_ERROR_SHARE: f32 = 1e-4;
 const LENGTH_STEP: usize = 16;
 /// A prediction ends where it has grown to this many times the recent peak, since rounding can make a model unstable.
 const MAX_GROWTH: f32 = 1.5;
+/// Peaks are found in the power over this time. Each time that two regions part or join, some bins jump in phase.
+const PEAK_MEMORY_S: f32 = 0.01;
 
 /// The two halves of a Hann window, in samples of the sub-band.
 #[derive(Clone, Copy, Default, PartialEq)]
@@ -54,7 +56,9 @@ pub struct LongWindow {
     /// By channel, with zero phase at the centre.
     pub now: Vec<Spectrum>,
     before: Vec<Spectrum>,
+    /// By bin: that of this frame, and that of late.
     power: Box<[f32]>,
+    recent_power: Box<[f32]>,
     pub peaks: Peaks,
     pub shape: Shape,
     weights: Box<[f32]>,
@@ -83,6 +87,7 @@ impl LongWindow {
             now: by_channel(channels, |_| Spectrum::new(bins)),
             before: by_channel(channels, |_| Spectrum::new(bins)),
             power: vec![0.0; framing.top_bin + 1].into(),
+            recent_power: vec![0.0; framing.top_bin + 1].into(),
             peaks: Peaks::new(bins),
             shape: Shape::default(),
             weights: vec![0.0; framing.fft_size].into(),
@@ -165,10 +170,19 @@ impl LongWindow {
         }
         self.frames = self.frames.saturating_add(1);
         if self.is_ready() {
-            spectrum::mean_power(&self.now, &mut self.power);
-            self.peaks.divide(&self.power);
-            self.peaks.measure_frequencies(&self.now, &self.before, self.radians_per_hop);
+            self.find_peaks();
         }
+    }
+
+    fn find_peaks(&mut self) {
+        let share =
+            if self.frames > 2 { one_pole_coefficient(self.framing.hop_s, PEAK_MEMORY_S) } else { 1.0 };
+        spectrum::mean_power(&self.now, &mut self.power);
+        for (recent, now) in self.recent_power.iter_mut().zip(&self.power) {
+            *recent = (1.0 - share) * *recent + share * now;
+        }
+        self.peaks.divide(&self.recent_power);
+        self.peaks.measure_frequencies(&self.now, &self.before, self.radians_per_hop);
     }
 
     /// An onset is what could not be predicted.
