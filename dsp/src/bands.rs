@@ -1,7 +1,7 @@
 //! Curves that change slowly with frequency, kept as one value for each band of bins.
 
 use crate::framing::Framing;
-use crate::math::{interpolate, vector};
+use crate::math::{interpolate_each, vector};
 
 /// The bins in a band: 125 to 190 Hz, by the mode. That is about the spacing of a voice's harmonics, and nothing
 /// finer can be said of its voicing.
@@ -31,5 +31,10 @@ pub fn centre(band: usize) -> f32 {
 /// The curve at a frequency in bins.
 #[inline(always)]
 pub fn at(bands: &[f32], bin: f32) -> f32 {
-    interpolate(bands, (bin - centre(0)) * (1.0 / WIDTH as f32))
+    at_each(bands, [bin])[0]
+}
+
+#[inline(always)]
+pub fn at_each<const N: usize>(bands: &[f32], bins: [f32; N]) -> [f32; N] {
+    interpolate_each(bands, vector::map(bins, |bin| (bin - centre(0)) * (1.0 / WIDTH as f32)))
 }

@@ -47,7 +47,7 @@ pub struct Design {
 pub struct LongDesign {
     /// The most for its rise and for its fall: in a busy mix, and in a held chord.
     pub half_ms: [f32; 2],
-    /// The time that the prediction is fitted to, and the time that its taps span.
+    /// The time that the prediction is fitted to, and the time that its taps span: at least the lowest note's period.
     pub fitted_ms: f32,
     pub taps_ms: f32,
     /// The work of fitting, in samples through a stage of the lattice. The more is predicted, the more it pays.
@@ -83,7 +83,7 @@ const LIVE: Design = Design {
     envelope_hops: 2,
     envelope_smoothing_s: 0.003,
     waits_for_scoops: false,
-    long: Some(LongDesign { half_ms: [34.0, 80.0], fitted_ms: 170.0, taps_ms: 30.0, work_per_s: 7e6 }),
+    long: Some(LongDesign { half_ms: [32.0, 80.0], fitted_ms: 170.0, taps_ms: 37.0, work_per_s: 7e6 }),
 };
 
 /// The look-ahead goes to the long window, which then needs less prediction. The short one ends early.

@@ -92,11 +92,11 @@ impl Spectrum {
     /// Mirrors the bins into the margins, as a real signal's symmetry has it.
     pub fn mirror(&mut self) {
         let nyquist = MARGIN + self.bins() - 1;
-        for distance in 1..=MARGIN {
-            for (to, from) in
-                [(MARGIN - distance, MARGIN + distance), (nyquist + distance, nyquist - distance)]
-            {
-                (self.re[to], self.im[to]) = (self.re[from], -self.im[from]);
+        for (part, sign) in [(&mut self.re, 1.0), (&mut self.im, -1.0)] {
+            for (from, to) in [(MARGIN + 1, 0), (nyquist - MARGIN, nyquist + 1)] {
+                let inside = &part[from..][..MARGIN];
+                let mirrored: [f32; MARGIN] = vector::array(|bin| sign * inside[MARGIN - 1 - bin]);
+                part[to..][..MARGIN].copy_from_slice(&mirrored);
             }
         }
     }

@@ -1,7 +1,7 @@
 //! An envelope, ready to be read at any frequency.
 
 use super::Grid;
-use crate::math::{interpolate, vectorised};
+use crate::math::{interpolate, interpolate_each, vector, vectorised};
 
 /// A log amplitude and its minimum phase. The phase is linear in the level, so blending or scaling
 /// both alike gives another such pair.
@@ -20,7 +20,12 @@ impl Envelope {
 
     #[inline(always)]
     pub fn level_at(&self, bin: f32) -> f32 {
-        interpolate(&self.level, bin * self.steps_per_bin)
+        self.levels_at([bin])[0]
+    }
+
+    #[inline(always)]
+    pub fn levels_at<const N: usize>(&self, bins: [f32; N]) -> [f32; N] {
+        interpolate_each(&self.level, vector::map(bins, |bin| bin * self.steps_per_bin))
     }
 
     #[inline(always)]

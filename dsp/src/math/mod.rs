@@ -83,11 +83,20 @@ pub fn vertex(left: f32, centre: f32, right: f32) -> (f32, f32) {
 /// A curve read between its points, and held beyond its ends.
 #[inline(always)]
 pub fn interpolate(curve: &[f32], position: f32) -> f32 {
+    interpolate_each(curve, [position])[0]
+}
+
+/// As [`interpolate`], at a vector of positions.
+#[inline(always)]
+pub fn interpolate_each<const N: usize>(curve: &[f32], positions: [f32; N]) -> [f32; N] {
     let last = curve.len() as i32 as f32 - 1.0;
-    let position = fast::clamp(position, 0.0, last);
-    let below = fast::round(fast::min(position - 0.5, last - 1.0));
-    let pair = &curve[fast::nearest_index(below)..][..2];
-    pair[0] + (pair[1] - pair[0]) * (position - below)
+    let positions = vector::map(positions, |position| fast::clamp(position, 0.0, last));
+    let below = vector::map(positions, |position| fast::round(fast::min(position - 0.5, last - 1.0)));
+    let (indices, mut pairs) = (vector::indices(below), [[0.0; 2]; N]);
+    for (pair, index) in pairs.iter_mut().zip(indices) {
+        pair.copy_from_slice(&curve[index as usize..][..2]);
+    }
+    vector::array(|i| pairs[i][0] + (pairs[i][1] - pairs[i][0]) * (positions[i] - below[i]))
 }
 
 /// The weights of four points for a position `t` of the way from the second to the third.

@@ -27,6 +27,43 @@ pub fn lanes(value: impl Fn(usize) -> f32) -> Lanes {
     array(value)
 }
 
+/// The first vector of `values`.
+#[inline(always)]
+pub fn load(values: &[f32]) -> Lanes {
+    let values = &values[..LANES];
+    lanes(|lane| values[lane])
+}
+
+#[inline(always)]
+pub fn store(slots: &mut [f32], values: Lanes) {
+    slots[..LANES].copy_from_slice(&values);
+}
+
+/// As the array's own `map`, which is not always inlined either.
+#[inline(always)]
+pub fn map<const N: usize>(values: [f32; N], change: impl Fn(f32) -> f32) -> [f32; N] {
+    array(|index| change(values[index]))
+}
+
+/// The nearest whole numbers to `positions`, which are -0.5 or more.
+#[inline(always)]
+pub fn indices<const N: usize>(positions: [f32; N]) -> [u32; N] {
+    let mut indices = [0; N];
+    for (index, position) in indices.iter_mut().zip(positions) {
+        *index = fast::nearest_index(position) as u32;
+    }
+    // If the compiler saw that each is used alone, it would work them out one by one.
+    if N > 1 { black_box(indices) } else { indices }
+}
+
+/// The entries of `table` that are nearest to `positions`.
+#[inline(always)]
+pub fn look_up<const N: usize>(table: &[f32], positions: [f32; N]) -> [f32; N] {
+    let last = table.len() as i32 as f32 - 1.0;
+    let indices = indices(map(positions, |position| fast::clamp(position, 0.0, last)));
+    array(|i| table[indices[i] as usize])
+}
+
 /// The sum of a power of two of values, by halves.
 #[inline(always)]
 pub fn total<const N: usize>(mut values: [f32; N]) -> f32 {

@@ -5,10 +5,6 @@ use super::request::Request;
 use super::technique::Technique;
 use crate::analysis::{Analysis, Peak};
 use crate::envelope::Envelope;
-use crate::math::fast;
-
-/// The most that moving along the envelope may raise or lower anything (35 dB); beyond it there is only noise to raise.
-pub const MAX_LEVEL_CHANGE: f32 = 4.0;
 
 /// What every voice's plan is made from.
 pub struct FrameContext<'a> {
@@ -38,14 +34,6 @@ impl<'a> FrameContext<'a> {
             target: request.target.unwrap_or(request.envelope),
             is_shaped: request.target.is_some(),
         }
-    }
-
-    /// The pre-warp's gain, as a log: it takes a partial from the envelope at `source` to the target at `read`.
-    #[inline(always)]
-    pub fn level_change(&self, source: f32, read: f32) -> f32 {
-        let shaped = self.target.level_at(source);
-        let moved = fast::clamp(self.target.level_at(read) - shaped, -MAX_LEVEL_CHANGE, MAX_LEVEL_CHANGE);
-        if self.is_shaped { moved + shaped - self.envelope.level_at(source) } else { moved }
     }
 
     pub fn nyquist(&self) -> f32 {

@@ -34,20 +34,23 @@ pub struct Layer {
 }
 
 pub struct VoicePlan {
-    /// Regions of the pitched part, or of the plan's source.
-    pub pitched: Layer,
-    /// Regions of the interferers, with the same gains.
+    /// Regions of the pitched part: its moved peaks, and its remapped harmonics or those of the plan's source.
+    pub peaks: Regions,
+    pub harmonics: Regions,
+    /// Regions of the interferers.
     pub interferers: Regions,
-    /// Regions of the long window's frame, in its bins, with the same gains.
+    /// Regions of the long window's frame, in its bins.
     pub long: Regions,
+    pub gains: ByChannel,
 }
 
 impl Plan {
     pub fn new(framing: &Framing, long: Option<LongFraming>, source: Option<Spectrum>) -> Self {
-        let layer = |room: usize| Layer { regions: Regions::with_room(room), gains: ByChannel::default() };
-        // Peaks lie at least two bins apart.
         let voice = |_| VoicePlan {
-            pitched: layer(framing.top_of_sound() as usize / 2 + harmonics::MAX_HARMONICS),
+            // Peaks lie at least two bins apart, and so do the tiles of a transient.
+            peaks: Regions::with_room(framing.top_of_sound() as usize),
+            harmonics: Regions::with_room(harmonics::MAX_HARMONICS + 1),
+            gains: ByChannel::default(),
             interferers: Regions::with_room(MAX_INTERFERERS),
             long: Regions::with_room(long.map_or(0, |long| long.top_bin)),
         };
@@ -57,7 +60,10 @@ impl Plan {
             aperiodic_sounds: false,
             lags: Default::default(),
             voices: std::array::from_fn(voice),
-            aperiodic: layer(noise_bands::count(framing)),
+            aperiodic: Layer {
+                regions: Regions::with_room(noise_bands::count(framing)),
+                gains: ByChannel::default(),
+            },
             noise: Noise::new(framing.bins()),
             offset_gain: 0.0,
         }
@@ -68,8 +74,9 @@ impl Plan {
         self.split.clear(analysis);
         (self.aperiodic_sounds, self.lags) = Default::default();
         for voice in &mut self.voices {
-            voice.pitched.regions.clear();
-            voice.pitched.gains = ByChannel::default();
+            voice.peaks.clear();
+            voice.harmonics.clear();
+            voice.gains = ByChannel::default();
             voice.interferers.clear();
             voice.long.clear();
         }

@@ -24,7 +24,7 @@ pub use layers::{Layer, Plan, VoicePlan};
 pub use placement::Lag;
 
 pub use prewarp::warp::Prewarp;
-pub use region::{INAUDIBLE_LEVEL, Region};
+pub use region::{Batch, INAUDIBLE_LEVEL, Regions};
 pub use request::{Outcome, Request, leader};
 pub use synthesiser::Synthesiser;
 pub use technique::needs_short_frame;

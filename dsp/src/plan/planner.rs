@@ -11,7 +11,7 @@ use super::prewarp::warp::Prewarp;
 use super::remapping::glottis::Glottis;
 use super::request::{Outcome, Request, leader};
 use super::technique::Technique;
-use super::voice::VoicePlanner;
+use super::voice::{self, VoicePlanner};
 use crate::Method;
 use crate::analysis::{Analysis, Peaks};
 use crate::framing::{Framing, LongFraming};
@@ -143,15 +143,15 @@ impl Voices {
                 self.shares.divide(&analysis.mask, &warp, part.accompanies());
             }
             voice.shift(context, &warp, &self.shares, !plan.split.interferers.is_empty(), out);
-            out.pitched.regions.apply_air(context.top_of_sound(), warp.pitch_ratio, air);
-            out.pitched.gains = placement::panned(request.wet_share * part.gain, part.pan, request.speakers);
+            voice::set_levels(context, &warp, &self.shares, air, out);
+            out.gains = placement::panned(request.wet_share * part.gain, part.pan, request.speakers);
 
-            let mut tally = voice.tally(context, &self.loudness, &warp, out);
+            let mut tally = voice::tally(context, &self.loudness, &warp, out);
             // A voice that is added to a lead leaves the noise to that.
             if !part.accompanies() {
                 self.loudness.add_noise(&plan.noise, lead, &mut tally);
-                self.aperiodic.add_voice(&self.shares, part.gain, &out.pitched.gains);
-                vector::add(&mut noise_power, &placement::product(out.pitched.gains, out.pitched.gains));
+                self.aperiodic.add_voice(&self.shares, part.gain, &out.gains);
+                vector::add(&mut noise_power, &placement::product(out.gains, out.gains));
             }
             let reference = self.loudness.reference(&warp, &self.shares, !part.accompanies(), &mut tally);
             voice.make_up.follow(&reference, &tally, analysis.long_window_s());
@@ -174,7 +174,7 @@ impl Voices {
         self.aperiodic.plan(
             context,
             lead,
-            |bin| loudness.read_in_place(&make_up.levels, bin),
+            |bins| loudness.read_in_place(&make_up.levels, bins),
             [breath, air],
             plan,
         );

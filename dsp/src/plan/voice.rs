@@ -1,13 +1,14 @@
 //! One output voice: the phases that it carries from frame to frame, and its level.
 
-use super::aperiodic::shares::Shares;
+use super::aperiodic::shares::{self, Shares};
 use super::context::FrameContext;
 use super::layers::VoicePlan;
 use super::make_up::gain::MakeUp;
-use super::make_up::loudness::{Loudness, Tally};
+use super::make_up::loudness::{self, Loudness, Tally};
 use super::phase_vocoder::long::LongVocoder;
+use super::phase_vocoder::peak_shares;
 use super::phase_vocoder::short::PhaseVocoder;
-use super::prewarp::warp::Prewarp;
+use super::prewarp::{self, warp::Prewarp};
 use super::remapping::harmonics::Remapper;
 use crate::framing::{Framing, LongFraming};
 use crate::spectrum::Spectrum;
@@ -19,8 +20,6 @@ pub struct VoicePlanner {
     pub make_up: MakeUp,
     /// Whether the last frame had peaks moved, so that their phases are up to date.
     moving: bool,
-    /// How many of the last frame's regions, from the first on, were moved peaks. The rest were harmonics.
-    peak_regions: usize,
     /// Whether the state is already that of a reset.
     at_rest: bool,
 }
@@ -33,7 +32,7 @@ impl VoicePlanner {
             harmonics: Remapper::new(),
             make_up: MakeUp::new(framing),
             moving: false,
-            peak_regions: 0,
+
             at_rest: true,
         }
     }
@@ -41,7 +40,7 @@ impl VoicePlanner {
     /// Brings every phase back to the input's.
     pub fn reset(&mut self) {
         if !std::mem::replace(&mut self.at_rest, true) {
-            self.vocoder.reset();
+            self.vocoder.rotation.reset();
             self.long.reset();
             self.harmonics.reset();
             self.make_up.reset();
@@ -52,13 +51,13 @@ impl VoicePlanner {
     /// Takes up the phases that `other` gave to `frame`.
     pub fn continue_from(&mut self, other: &Self, frame: &[Spectrum]) {
         self.at_rest = other.at_rest;
-        self.vocoder.continue_from(&other.vocoder);
+        self.vocoder.rotation.copy_from(&other.vocoder.rotation);
         if !other.moving {
-            other.harmonics.pass_phases(frame, &mut self.vocoder);
+            other.harmonics.pass_phases(frame, &mut self.vocoder.rotation);
         }
     }
 
-    /// Plans its regions, before their make-up gain.
+    /// Plans where its regions go, and their phases.
     pub fn shift(
         &mut self,
         context: &FrameContext,
@@ -69,16 +68,21 @@ impl VoicePlanner {
     ) {
         self.at_rest = false;
         self.hand_over_phases(context);
-        let regions = &mut out.pitched.regions;
         if self.moving {
-            self.vocoder.plan(context, warp, shares, regions);
+            self.vocoder.plan(context, warp, shares, &mut out.peaks);
         }
         if let Some(long) = context.analysis.long_window() {
-            self.long.plan(context, long, warp, shares, &mut self.vocoder, &mut out.long);
+            self.long.plan(context, long, warp.pitch_ratio, &mut self.vocoder.rotation, &mut out.long);
         }
-        self.peak_regions = regions.all().len();
         if let Some(fundamental) = context.technique.remapped {
-            self.harmonics.plan(context, fundamental, warp, shares, &self.vocoder, regions);
+            self.harmonics.plan(
+                context,
+                fundamental,
+                warp,
+                shares,
+                &self.vocoder.rotation,
+                &mut out.harmonics,
+            );
             if with_interferers {
                 self.vocoder.plan_interferers(context, warp.pitch_ratio, &mut out.interferers);
             }
@@ -90,42 +94,48 @@ impl VoicePlanner {
         let same_note = context.technique.remapped.is_some_and(|fundamental| fundamental.continued);
         let was_moving = std::mem::replace(&mut self.moving, context.technique.remapped_share < 1.0);
         if !was_moving && (self.moving || !same_note) {
-            self.harmonics.pass_phases(&context.analysis.front.frame.before, &mut self.vocoder);
+            self.harmonics.pass_phases(&context.analysis.front.frame.before, &mut self.vocoder.rotation);
         }
         if !same_note {
             self.harmonics.end_note();
         }
         match context.analysis.long_window() {
-            Some(long) => self.long.start(long, &self.vocoder),
+            Some(long) => self.long.start(long, &self.vocoder.rotation),
             None => self.long.reset(),
         }
     }
 
-    /// The loudness that its `plan` will have.
-    pub fn tally(
-        &self,
-        context: &FrameContext,
-        loudness: &Loudness,
-        warp: &Prewarp,
-        plan: &VoicePlan,
-    ) -> Tally {
-        let (peaks, harmonics) = plan.pitched.regions.all().split_at(self.peak_regions);
-        let (share, mut tally) = (context.technique.remapped_share, Tally::default());
-        loudness.add_regions(peaks, 1.0, 1.0 - share, warp, &mut tally);
-        loudness.add_regions(harmonics, 1.0, share, warp, &mut tally);
-        loudness.add_regions(plan.long.all(), long_bin_scale(context), 1.0, warp, &mut tally);
-        tally
-    }
-
     /// Gives `plan` its make-up gain, and fades between its peaks and its harmonics.
     pub fn amplify(&self, context: &FrameContext, loudness: &Loudness, warp: &Prewarp, plan: &mut VoicePlan) {
-        let (make_up, scale) =
-            (|bin: f32| loudness.read(&self.make_up.levels, warp, bin), long_bin_scale(context));
-        plan.pitched.regions.amplify(make_up);
-        plan.pitched.regions.cross_fade(self.peak_regions, context.technique.remapped_share);
-        plan.interferers.amplify(make_up);
-        plan.long.amplify(|bin| make_up(scale * bin));
+        let (share, levels) = (context.technique.remapped_share, &self.make_up.levels);
+        loudness::amplify(loudness, levels, warp, [1.0, 1.0 - share], &mut plan.peaks);
+        loudness::amplify(loudness, levels, warp, [1.0, share], &mut plan.harmonics);
+        loudness::amplify(loudness, levels, warp, [1.0, 1.0], &mut plan.interferers);
+        loudness::amplify(loudness, levels, warp, [long_bin_scale(context), 1.0], &mut plan.long);
     }
+}
+
+/// Gives each region the pre-warp's gain and that of `air`, and leaves it the share that is shifted.
+pub fn set_levels(context: &FrameContext, warp: &Prewarp, shares: &Shares, air: f32, plan: &mut VoicePlan) {
+    for regions in [&mut plan.peaks, &mut plan.harmonics] {
+        prewarp::gain::apply(context, warp, 1.0, regions);
+        regions.apply_air(context.top_of_sound(), warp.pitch_ratio, air);
+    }
+    prewarp::gain::apply(context, warp, long_bin_scale(context), &mut plan.long);
+    if shares.separated > 0.0 {
+        peak_shares::apply(context, warp, shares, &mut plan.peaks);
+        shares::apply(shares, 1.0, &mut plan.harmonics);
+        shares::apply(shares, long_bin_scale(context), &mut plan.long);
+    }
+}
+
+/// The loudness that `plan` will have.
+pub fn tally(context: &FrameContext, loudness: &Loudness, warp: &Prewarp, plan: &VoicePlan) -> Tally {
+    let (share, mut tally) = (context.technique.remapped_share, Tally::default());
+    loudness::add_regions(loudness, &plan.peaks, [1.0, 1.0 - share], warp, &mut tally);
+    loudness::add_regions(loudness, &plan.harmonics, [1.0, share], warp, &mut tally);
+    loudness::add_regions(loudness, &plan.long, [long_bin_scale(context), 1.0], warp, &mut tally);
+    tally
 }
 
 fn long_bin_scale(context: &FrameContext) -> f32 {

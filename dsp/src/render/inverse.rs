@@ -5,34 +5,44 @@
 
 use std::f32::consts::PI;
 
+use crate::math::aligned::Aligned;
 use crate::math::fft::{RealFft, Transforms};
-use crate::math::{Portable, vector, vectorised};
+use crate::math::vector::LANES;
+use crate::math::{Portable, vectorised};
 use crate::spectrum::{MARGIN, Spectrum};
 
 /// The transform spans at least this many grains, which leaves what is folded onto the grain under -55 dB.
-const LEAST_GRAINS: usize = 2;
+const LEAST_GRAINS: f32 = 1.5;
 
 pub struct Inverse {
     fft: RealFft,
     size: usize,
     halvings: usize,
     halves: [Spectrum; 2],
+    /// Room for the even bins and the odd ones, after a vector of zeros.
+    combs: [Aligned; 2],
 }
 
 impl Inverse {
     /// For spectra of up to `bins`, from a frame of `size` samples.
     pub fn new(ffts: &mut Transforms, size: usize, bins: usize, grain: usize) -> Self {
         let fits = |&halvings: &usize| {
-            size >> halvings >= LEAST_GRAINS * grain && size.is_multiple_of(vector::LANES << halvings)
+            (size >> halvings) as f32 >= LEAST_GRAINS * grain as f32 && size.is_multiple_of(LANES << halvings)
         };
         let halvings = (1..).take_while(fits).count();
         let halves = [(); 2].map(|()| Spectrum::new(if halvings == 0 { bins } else { bins / 2 + 2 }));
-        Self { fft: RealFft::new(ffts, size >> halvings), size, halvings, halves }
+        Self {
+            fft: RealFft::new(ffts, size >> halvings),
+            size,
+            halvings,
+            halves,
+            combs: [(); 2].map(|()| Aligned::zeros(bins / 2 + 2 * MARGIN)),
+        }
     }
 
     /// The gain that the frame is left with, `time` samples from its centre.
     pub fn taper(&self, time: f32) -> f32 {
-        let of_halving = |halving: usize| (PI * time / (self.size >> halving) as f32).portable_cos().powi(4);
+        let of_halving = |halving: usize| (PI * time / (self.size >> halving) as f32).portable_cos().powi(6);
         (0..self.halvings).map(of_halving).product()
     }
 
@@ -49,8 +59,8 @@ impl Inverse {
         for halving in 0..self.halvings {
             std::mem::swap(&mut newest, &mut older);
             let (from, len) = (if halving == 0 { spectrum } else { &*older }, bins / 2 + 2);
-            halve(&from.re, len, &mut newest.re);
-            halve(&from.im, len, &mut newest.im);
+            halve(&from.re, len, &mut self.combs, &mut newest.re);
+            halve(&from.im, len, &mut self.combs, &mut newest.im);
             bins = len;
         }
         for distance in 0..=MARGIN / 2 {
@@ -63,16 +73,19 @@ impl Inverse {
 }
 
 vectorised! {
-    /// Smooths `fine` with a cubic B-spline, and keeps every other bin, up to `bins` of them. Both have margins.
-    fn halve(fine: &[f32], bins: usize, coarse: &mut [f32]) {
-        let (pairs, first) = (fine.as_chunks::<2>().0, MARGIN / 2 + 1);
-        let len = MARGIN - first + bins;
-        let (below, at, above, out) =
-            (&pairs[..len], &pairs[1..][..len], &pairs[2..][..len], &mut coarse[first..][..len]);
-        for i in 0..len {
-            out[i] = 0.75 * at[i][0] + 0.5 * (below[i][1] + at[i][1]) + 0.125 * (below[i][0] + above[i][0]);
+    /// Smooths `fine` with a binomial kernel, and keeps every other bin, up to `bins` of them. Both have margins.
+    fn halve(fine: &[f32], bins: usize, [even, odd]: &mut [Aligned; 2], coarse: &mut [f32]) {
+        let len = (MARGIN / 2 + bins).next_multiple_of(LANES);
+        let (even, odd) = (&mut even[..len + 2 * LANES], &mut odd[..len + 2 * LANES]);
+        // Read where they lie, the taps would not vectorise.
+        for ((even, odd), pair) in even[LANES..].iter_mut().zip(&mut odd[LANES..]).zip(fine.as_chunks::<2>().0) {
+            [*even, *odd] = *pair;
         }
-        coarse[MARGIN + bins..][..vector::LANES].fill(0.0);
+        for (out, i) in coarse[MARGIN / 2..][..len].iter_mut().zip(LANES..LANES + len) {
+            let (near, far) = (odd[i - 1] + odd[i], odd[i - 2] + odd[i + 1]);
+            *out = (20.0 * even[i] + 15.0 * near + 6.0 * (even[i - 1] + even[i + 1]) + far) / 32.0;
+        }
+        coarse[MARGIN + bins..][..2 * LANES].fill(0.0);
     }
 }
 

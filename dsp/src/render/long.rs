@@ -1,6 +1,7 @@
 //! Renders the long window's regions straight to the input's sample rate, so that a shift up loses nothing.
 
 use super::inverse::Inverse;
+use super::limit::limit;
 use super::overlap::Overlap;
 use super::regions;
 use crate::analysis::{LongWindow, Shape};
@@ -40,8 +41,15 @@ impl LongRenderer {
         }
     }
 
-    /// Adds the grain to each of `channels` of the `output`.
-    pub fn render(&mut self, plan: &Plan, frame: &LongWindow, channels: &[usize], output: &mut [Overlap]) {
+    /// Adds the grain to each of `channels` of the `output`. `input_power` is the short frame's, where a full-scale sine has 1.
+    pub fn render(
+        &mut self,
+        plan: &Plan,
+        frame: &LongWindow,
+        input_power: f32,
+        channels: &[usize],
+        output: &mut [Overlap],
+    ) {
         if std::mem::replace(&mut self.shape, frame.shape) != frame.shape {
             undo(
                 frame.shape,
@@ -51,20 +59,14 @@ impl LongRenderer {
                 &mut self.undoing,
             );
         }
-        let regions = plan.voices.iter().flat_map(|voice| voice.long.all());
-        let top = regions.map(|region| region.high).fold(0.0, fast::max);
+        let top = plan.voices.iter().map(|voice| voice.long.top()).fold(0.0, fast::max);
         let (spectra, bins) = (&mut self.spectra[..channels.len()], top as usize + 2);
         let bins = bins.min(spectra[0].bins());
         spectra.iter_mut().for_each(|spectrum| spectrum.clear_below(bins));
         for voice in &plan.voices {
-            regions::add(
-                voice.long.all(),
-                &frame.now,
-                &voice.pitched.gains,
-                &[Lag::default(); MAX_CHANNELS],
-                spectra,
-            );
+            regions::add(&voice.long, &frame.now, &voice.gains, &[Lag::default(); MAX_CHANNELS], spectra);
         }
+        limit(spectra, bins, fast::max(frame.energy(), input_power * frame.sine_energy()), plan);
         for (spectrum, &channel) in spectra.iter().zip(channels) {
             let windows = [&self.grain, &self.undoing[frame.centre_offset..]];
             output[channel].add_centred(self.inverse.transform(spectrum, bins), frame.centre_offset, windows);

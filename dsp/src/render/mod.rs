@@ -1,6 +1,7 @@
 //! Render: applies a plan to every channel, and turns the result into sound by an inverse STFT and overlap-add.
 
 mod inverse;
+mod limit;
 mod long;
 mod overlap;
 mod regions;
@@ -12,18 +13,16 @@ use crate::analysis::Analysis;
 use crate::framing::{LongFraming, Window, Windows};
 use crate::math::fft::Transforms;
 use crate::math::{fast, scramble, vector, vectorised};
-use crate::plan::{Layer, Noise, Plan, VoicePlan};
+use crate::plan::{Noise, Plan, VoicePlan};
 use crate::spectrum::{MARGIN, Spectrum};
 use inverse::Inverse;
+use limit::limit;
 use long::LongRenderer;
 use overlap::Overlap;
 use sources::Sources;
 
 /// A part of the noise with less than this share of its amplitude (-20 dB) is not worth drawing.
 const NEGLIGIBLE_SHARE: f32 = 0.1;
-
-/// No frame has more than this many times the input's energy (9 dB), after the voices' summed gain.
-const MAX_RISE: f32 = 8.0;
 
 pub struct Renderer {
     /// For each channel of each plan of this frame, the sum of its layers.
@@ -100,23 +99,26 @@ impl Renderer {
         self.sources.start_with_aperiodic(plan, analysis, spectra);
         self.sources.split_pitched(analysis, &plan.split);
         let pitched = plan.source.as_ref().map_or(self.sources.pitched(analysis), std::slice::from_ref);
-        for VoicePlan { pitched: Layer { regions, gains }, interferers, .. } in &plan.voices {
-            for (regions, source) in [(regions, pitched), (interferers, &self.sources.interferers)] {
-                regions::add(regions.all(), source, gains, &plan.lags, spectra);
+        for VoicePlan { peaks, harmonics, interferers, gains, .. } in &plan.voices {
+            for (regions, source) in
+                [(peaks, pitched), (harmonics, pitched), (interferers, &self.sources.interferers)]
+            {
+                regions::add(regions, source, gains, &plan.lags, spectra);
             }
         }
         if !plan.noise.band.is_empty() {
             add_noise(&plan.noise, window, &mut self.draws, spectra);
         }
-        limit(spectra, &analysis.front.frame.power, plan);
+        let (bins, input_energy) = (spectra[0].bins(), vector::sum(&analysis.front.frame.power));
+        limit(spectra, bins, input_energy, plan);
         for (spectrum, &channel) in spectra.iter().zip(channels) {
-            let time = self.inverse.transform(spectrum, spectrum.bins());
+            let time = self.inverse.transform(spectrum, bins);
             self.output[channel].add_centred(time, 0, [&window.synthesis, &self.untaper]);
             self.output[channel]
                 .add_scaled(plan.offset_gain * analysis.front.offsets.levels[channel], &self.grain_window);
         }
         if let Some((renderer, frame)) = self.long.as_mut().zip(analysis.long_window()) {
-            renderer.render(plan, frame, channels, &mut self.output);
+            renderer.render(plan, frame, input_energy / window.sine_energy, channels, &mut self.output);
         }
     }
 }
@@ -139,22 +141,6 @@ fn add_noise(noise: &Noise, window: &Window, draws: &mut u32, spectra: &mut [Spe
 }
 
 vectorised! {
-    /// A plan's level is only predicted, and a region that was meant for a valley can take in the skirt of a tone.
-    /// So what came of it is checked against the input's `power`.
-    fn limit(spectra: &mut [Spectrum], power: &[f32], plan: &Plan) {
-        let (mut energy, mut gain) = (0.0, 0.0);
-        for spectrum in spectra.iter() {
-            energy += spectrum.dot(spectrum, 0..spectrum.bins());
-        }
-        for voice in &plan.voices {
-            gain += vector::largest(&voice.pitched.gains);
-        }
-        let allowed = MAX_RISE * gain * gain * vector::sum(power) * spectra.len() as f32;
-        if energy > allowed {
-            spectra.iter_mut().for_each(|spectrum| spectrum.scale((allowed / energy).sqrt()));
-        }
-    }
-
     fn add_random_phases(amplitudes: &[f32], gain: f32, draws: u32, re: &mut [f32], im: &mut [f32]) {
         for (index, ((amplitude, re), im)) in amplitudes.iter().zip(re).zip(im).enumerate() {
             let random = scramble(draws.wrapping_add(index as u32)) as i32;

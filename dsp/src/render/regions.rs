@@ -2,7 +2,7 @@
 
 use crate::math::vector::{LANES, Lanes, lanes};
 use crate::math::{fast, lagrange, vectorised};
-use crate::plan::{INAUDIBLE_LEVEL, Lag, Region};
+use crate::plan::{Batch, INAUDIBLE_LEVEL, Lag, Regions};
 use crate::spectrum::{MARGIN, Spectrum};
 
 /// Cubic interpolation reads this many bins for each that it gives.
@@ -14,21 +14,22 @@ vectorised! {
     /// Adds `regions` of each source to the output beside it, times that channel's gain. A single
     /// source serves every channel.
     pub fn add(
-        regions: &[Region],
+        regions: &Regions,
         sources: &[Spectrum],
         gains: &[f32],
         lags: &[Lag],
         outputs: &mut [Spectrum],
     ) {
         let tops = [sources[0].bins(), outputs[0].bins()].map(|bins| (bins - 1) as f32);
-        for batch in regions.chunks(LANES) {
+        for batch in regions.batches() {
             let mut moves = Moves::new(batch, lags[0], tops);
             for (channel, (output, &gain)) in outputs.iter_mut().zip(gains).enumerate() {
                 if channel > 0 && lags[channel] != lags[channel - 1] {
                     moves = Moves::new(batch, lags[channel], tops);
                 }
                 let source = &sources[channel.min(sources.len() - 1)];
-                for index in 0..batch.len() {
+                // Neighbours overlap, and each would wait for the last one's sum to be stored.
+                for index in [0, 2, 4, 6, 1, 3, 5, 7] {
                     moves.apply(index, source, gain, output);
                 }
             }
@@ -54,12 +55,8 @@ struct Moves {
 
 impl Moves {
     #[inline(always)]
-    fn new(batch: &[Region], lag: Lag, [source_top, top]: [f32; 2]) -> Self {
-        let [mut low, mut high, mut ramp, mut offset, mut level, mut angle] = [[1.0; LANES]; 6];
-        for (i, region) in (0..LANES).zip(batch) {
-            (low[i], high[i], ramp[i]) = (region.low, region.high, region.ramp);
-            (offset[i], level[i], angle[i]) = (region.offset, region.level, region.angle);
-        }
+    fn new(batch: &Batch, lag: Lag, [source_top, top]: [f32; 2]) -> Self {
+        let Batch { low, high, ramp, offset, level, angle, .. } = *batch;
         let angle = lanes(|i| angle[i] - lag.radians_per_offset * offset[i]);
         let scaled = |bins: Lanes| lanes(|i| bins[i] + lag.higher * bins[i]);
         let (low, high, offset) = (scaled(low), scaled(high), scaled(offset));

@@ -89,7 +89,7 @@ impl Sources {
             bins.clone().for_each(|bin| response.set(bin, (1.0 - certainty) * response.at(bin)));
         }
 
-        if regions.all().is_empty() {
+        if regions.is_empty() {
             out.iter_mut()
                 .zip(now)
                 .zip(gains)
@@ -97,7 +97,7 @@ impl Sources {
         } else {
             out.iter_mut().for_each(Spectrum::clear);
             self.filtered.iter_mut().zip(now).for_each(|(out, now)| filter(now, response, 1.0, out));
-            regions::add(regions.all(), &self.filtered, gains, &plan.lags, out);
+            regions::add(regions, &self.filtered, gains, &plan.lags, out);
         }
         for ((out, now), gain) in out.iter_mut().zip(now).zip(gains) {
             for bin in floor.clone() {

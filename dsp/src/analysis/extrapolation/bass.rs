@@ -88,13 +88,21 @@ vectorised! {
         gain: f32,
         residual: &mut [f32],
     ) -> bool {
-        let mut now = [0.0; FITTED];
-        vector::decimate(newest, &this.kernel, this.factor, &mut now);
-        if gain > 0.0 {
-            vector::decimate(earlier, &this.kernel, this.factor, residual);
+        // In most frames of a voice it does not, and every fourth sample shows that.
+        for stride in [4, 1].into_iter().skip(usize::from(gain == 0.0)) {
+            let (mut now, len) = ([0.0; FITTED], FITTED / stride);
+            let (now, residual) = (&mut now[..len], &mut residual[..len]);
+            let skipped = (stride - 1) * this.factor;
+            vector::decimate(&newest[skipped..], &this.kernel, stride * this.factor, now);
+            if gain > 0.0 {
+                vector::decimate(&earlier[skipped..], &this.kernel, stride * this.factor, residual);
+            }
+            residual.iter_mut().zip(now.iter()).for_each(|(residual, now)| *residual = now - gain * *residual);
+            if vector::dot(residual, residual) <= NEGLIGIBLE_SHARE * vector::dot(now, now) {
+                return false;
+            }
         }
-        residual.iter_mut().zip(now).for_each(|(residual, now)| *residual = now - gain * *residual);
-        vector::dot(residual, residual) > NEGLIGIBLE_SHARE * vector::dot(&now, &now)
+        true
     }
 
     /// `out` starts at the second point. Each run is whole vectors, and the next overwrites its end.

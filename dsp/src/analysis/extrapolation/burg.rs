@@ -3,7 +3,8 @@
 //! It is the textbook recursion, with two changes. The stages can be spread over many hops. And a prediction is made in
 //! blocks, through the model's impulse response, so that it vectorises and can be corrected as the real samples come.
 
-use crate::math::vector::{self, LAG_BLOCK};
+use crate::math::aligned::Aligned;
+use crate::math::vector::{self, LAG_BLOCK, LANES, lanes};
 use crate::math::{POWER_FLOOR, fast, scramble, vectorised};
 
 /// Noise of this share of the power (-45 dB) is added to what is fitted. It keeps the taps small enough for 32 bits.
@@ -17,7 +18,7 @@ const LIMITS: [f32; 2] = [1e-15, 1e6];
 /// A fit under way.
 pub struct Lattice {
     /// What is left when the fitted samples are predicted from those before, and from those after.
-    errors: [Box<[f32]>; 2],
+    errors: [Aligned; 2],
     len: usize,
     /// How many stages there have been, and the energy of both errors after them.
     order: usize,
@@ -28,7 +29,7 @@ pub struct Lattice {
 impl Lattice {
     pub fn new(most_samples: usize) -> Self {
         Self {
-            errors: [(); 2].map(|()| vec![0.0; most_samples].into()),
+            errors: [(); 2].map(|()| Aligned::zeros(most_samples + LANES)),
             len: 0,
             order: 0,
             energy: 0.0,
@@ -41,7 +42,8 @@ impl Lattice {
         let [forward, backward] = &mut self.errors;
         fill(&mut forward[..len]);
         add_noise(&mut forward[..len]);
-        backward[..len].copy_from_slice(&forward[..len]);
+        forward[len..][..LANES].fill(0.0);
+        backward[..len + LANES].copy_from_slice(&forward[..len + LANES]);
         (self.len, self.order, self.energy) = (len, 0, 2.0 * vector::dot(&forward[..len], &forward[..len]));
         self.summed_energy = self.energy;
     }
@@ -134,29 +136,25 @@ vectorised! {
     fn add_stage(this: &mut Lattice, taps: &mut [f32]) {
         this.order += 1;
         let (order, count, [forward, backward]) = (this.order, taps.len(), &mut this.errors);
-        this.energy -= forward[order - 1].powi(2) + backward[this.len - order].powi(2);
-        let (forward, backward) = (&mut forward[order..this.len], &mut backward[..this.len - order]);
+        // Each stage pairs a forward error with the backward one before it, and leaves one fewer of both.
+        let len = this.len - order;
+        this.energy -= forward[0].powi(2) + backward[len].powi(2);
+        let (later, earlier) = (&forward[1..=len], &backward[..len]);
         if this.energy < TRACKED_SHARE * this.summed_energy {
-            this.energy = vector::dot(forward, forward) + vector::dot(backward, backward);
+            this.energy = vector::dot(later, later) + vector::dot(earlier, earlier);
             this.summed_energy = this.energy;
         }
-        let common = 2.0 * vector::dot(forward, backward);
+        let common = 2.0 * vector::dot(later, earlier);
         let reflection = fast::clamp(common / (fast::max(this.energy, 0.0) + POWER_FLOOR), -1.0, 1.0);
-        for (forward, backward) in forward.iter_mut().zip(backward) {
-            (*forward, *backward) = (*forward - reflection * *backward, *backward - reflection * *forward);
+        let whole = len.next_multiple_of(LANES);
+        let (forward, backward) = (&mut forward[..=whole], &mut backward[..whole]);
+        for index in 0..whole {
+            let (later, earlier) = (forward[index + 1], backward[index]);
+            (forward[index], backward[index]) = (later - reflection * earlier, earlier - reflection * later);
         }
         this.energy += reflection * (reflection * this.energy - 2.0 * common);
 
-        let (older, newer) = taps[count - order + 1..].split_at_mut((order - 1) / 2);
-        let (pairs, middle) = (older.len(), newer.len() - older.len());
-        let mirrored = &mut newer[middle..][..pairs];
-        for index in 0..pairs {
-            let (one, other) = (older[index], mirrored[pairs - 1 - index]);
-            (older[index], mirrored[pairs - 1 - index]) = (one - reflection * other, other - reflection * one);
-        }
-        if order % 2 == 0 {
-            newer[0] -= reflection * newer[0];
-        }
+        subtract_mirrored(&mut taps[count - order + 1..], reflection);
         taps[count - order] = reflection;
     }
 
@@ -191,6 +189,23 @@ vectorised! {
         vector::correlate(innovations, &response[1..], &mut predicted[len..]);
         hold(&mut predicted[len..]);
     }
+}
+
+/// Takes from each tap `share` of the one that is as far from the other end.
+#[inline(always)]
+fn subtract_mirrored(mut taps: &mut [f32], share: f32) {
+    while taps.len() >= 2 * LANES {
+        let last = taps.len() - LANES;
+        let (older, newer) = (vector::load(taps), vector::load(&taps[last..]));
+        vector::store(taps, lanes(|i| older[i] - share * newer[LANES - 1 - i]));
+        vector::store(&mut taps[last..], lanes(|i| newer[i] - share * older[LANES - 1 - i]));
+        taps = &mut taps[LANES..last];
+    }
+    while let [older, rest @ .., newer] = taps {
+        (*older, *newer) = (*older - share * *newer, *newer - share * *older);
+        taps = rest;
+    }
+    taps.iter_mut().for_each(|middle| *middle -= share * *middle);
 }
 
 #[inline(always)]

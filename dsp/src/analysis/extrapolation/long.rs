@@ -114,8 +114,8 @@ impl Extrapolator {
         (self.step, self.credit) = (Step::Start, 0.0);
     }
 
-    /// Does a hop's share of the fitting, for a sound that is `age` samples old.
-    pub fn work(&mut self, age: usize, lead: usize) {
+    /// Does a hop's share of the fitting, for a sound that is `age` samples old, of which `wanted` more would be of use.
+    pub fn work(&mut self, age: usize, wanted: usize, lead: usize) {
         self.credit = self.credit.min(0.0) + self.framing.work_per_hop;
         let mut started = false;
         // Every step but the start uses up credit, and there is one start.
@@ -125,7 +125,7 @@ impl Extrapolator {
                 PREDICTION_WORK * ((coming.order + LAG_BLOCK) * (coming.horizon + LAG_BLOCK)) as f32;
             match self.step {
                 Step::Start if std::mem::replace(&mut started, true) => break,
-                Step::Start => self.start_fit(age, lead),
+                Step::Start => self.start_fit(age, wanted, lead),
                 Step::Fit if !self.lattice.is_done(coming) => self.credit -= self.lattice.step(coming) as f32,
                 Step::Fit => {
                     coming.finish();
@@ -146,7 +146,7 @@ impl Extrapolator {
     }
 
     /// Any sum of the channels has the partials of all, as long as they do not cancel.
-    fn start_fit(&mut self, age: usize, lead: usize) {
+    fn start_fit(&mut self, age: usize, wanted: usize, lead: usize) {
         let len = age.clamp((LEAST_FITTED_S * self.framing.rate_hz) as usize, self.framing.longest_fit);
         let newest = |channel: usize| &self.channels[channel].samples[self.past - len..self.past];
         self.lattice.start(len, |sum| {
@@ -154,7 +154,7 @@ impl Extrapolator {
             (0..self.channels.len()).for_each(|channel| add_in_phase(newest(channel), newest(lead), sum));
         });
         self.models[1].order = ((ORDER_SHARE * len as f32) as usize).min(self.framing.most_taps);
-        self.models[1].horizon = ((HORIZON_SHARE * len as f32) as usize).min(self.framing.longest_prediction);
+        self.models[1].horizon = ((HORIZON_SHARE * len as f32) as usize).min(wanted);
         self.step = Step::Fit;
     }
 }

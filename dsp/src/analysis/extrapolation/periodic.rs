@@ -127,8 +127,8 @@ vectorised! {
         let (Extension { period, gain }, end) = (extension, signal.len() - SPARE);
         let period = Period { first: period.first - period.slope * join as f32, ..period };
         // A run must end before the samples that it is read from.
-        let (run, mut before) =
-            (period.run().min((0.75 * period.first) as usize / LANES * LANES).max(LANES), [0.0; MAX_RUN]);
+        let run = period.run().min((0.75 * period.first) as usize / LANES * LANES).max(LANES);
+        let (run, mut before) = (if gain > 0.0 { run } else { MAX_RUN }, [0.0; MAX_RUN]);
         for done in (0..end - start).step_by(run) {
             let before = &mut before[..run.min(end - start - done)];
             if gain > 0.0 {

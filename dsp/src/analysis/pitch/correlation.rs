@@ -38,7 +38,7 @@ pub struct Correlation {
     recent: usize,
     /// From the longest lag down, the weight of the other blocks.
     older_weights: Box<[f32]>,
-    /// The running sum of the squared samples.
+    /// From the oldest sample on, the energy of all that are newer.
     energy: Box<[f32]>,
     /// How many of the pitch band's newest samples lie beyond the span.
     skipped: usize,
@@ -85,7 +85,9 @@ impl Correlation {
             block.len = len;
             multiply(&pitch_band.channels[channel], self.skipped + age * len, len, &mut block.products);
         }
-        normalise(self, &pitch_band.channels[channel]);
+        let new = if due == 1 { len } else { self.energy.len() - 1 };
+        add_energy(&pitch_band.channels[channel].latest(new + self.skipped)[..new], &mut self.energy);
+        normalise(self);
     }
 }
 
@@ -98,20 +100,26 @@ vectorised! {
         vector::correlate(&signal[longest..], signal, products);
     }
 
-    fn normalise(this: &mut Correlation, ring: &Ring) {
+    fn add_energy(samples: &[f32], energy: &mut [f32]) {
+        let kept = energy.len() - samples.len();
+        energy.copy_within(samples.len().., 0);
+        let (older, newer) = energy.split_at_mut(kept);
+        let mut sum = 0.0;
+        for (energy, sample) in newer.iter_mut().zip(samples).rev() {
+            *energy = sum;
+            sum += sample * sample;
+        }
+        older.iter_mut().for_each(|energy| *energy += sum);
+    }
+
+    fn normalise(this: &mut Correlation) {
         let Correlation { similarity, blocks, older_weights, .. } = this;
         let (recent, older) = blocks.split_at(this.recent);
         let [recent_len, older_len] =
             [recent, older].map(|part| part.iter().map(|block| block.len).sum::<usize>());
         let longest = similarity.len() - 1;
         let span = longest + older_len + recent_len;
-        let energy = &mut this.energy[..=span];
-        energy[0] = 0.0;
-        energy[1..]
-            .iter_mut()
-            .zip(ring.latest(span + this.skipped))
-            .for_each(|(energy, sample)| *energy = sample * sample);
-        let total = vector::accumulate(energy);
+        let energy = &this.energy[this.energy.len() - 1 - span..];
 
         // A run of lags stays in registers through all the blocks.
         let runs = similarity
@@ -133,15 +141,15 @@ vectorised! {
             *similarity = sums;
         }
 
-        // The running sum loses a quiet span that follows a loud one; the floor keeps it from passing as clear.
-        let floor = POWER_FLOOR + 1e-5 * total;
+        // The sums lose a quiet span that comes before a loud one; the floor keeps it from passing as clear.
+        let floor = POWER_FLOOR + 1e-5 * energy[0];
         let (late_older, late_recent) =
-            (energy[longest + older_len] - energy[longest], total - energy[longest + older_len]);
+            (energy[longest] - energy[longest + older_len], energy[longest + older_len]);
         let edges = energy.iter().zip(&energy[older_len..]).zip(&energy[older_len + recent_len..]);
         for ((sum, weight), ((start, middle), end)) in
             similarity.iter_mut().zip(older_weights.iter()).zip(edges)
         {
-            let (early, late) = (end - middle + weight * (middle - start), late_recent + weight * late_older);
+            let (early, late) = (middle - end + weight * (start - middle), late_recent + weight * late_older);
             let (geometric, arithmetic) = ((early * late).abs().sqrt(), 0.5 * (early + late));
             *sum /= arithmetic + GEOMETRIC_SHARE * (geometric - arithmetic) + floor;
         }

@@ -127,6 +127,16 @@ impl LongWindow {
         (self.shape.rise + self.shape.fall) as f32 / self.framing.rate_hz
     }
 
+    /// The power, summed over the bins.
+    pub fn energy(&self) -> f32 {
+        vector::sum(&self.power)
+    }
+
+    /// That of a full-scale sine: a Hann window's noise bandwidth is 1.5 over its length.
+    pub fn sine_energy(&self) -> f32 {
+        1.5 * self.framing.fft_size as f32 / (self.shape.rise + self.shape.fall) as f32
+    }
+
     /// Moves on to the frame that ends with the newest samples of the sub-band's `channels`. If it has been stopped,
     /// the sound is taken to be `age` input samples old.
     pub fn advance(
@@ -145,7 +155,12 @@ impl LongWindow {
             self.error_db = STEADY_ERROR_DB[0];
         }
         self.find_onset(newest);
-        self.extrapolator.work((newest - self.onsets[0]) as usize, lead);
+        let wanted = self.longest_half().saturating_sub(framing.fall).next_multiple_of(vector::LAG_BLOCK);
+        self.extrapolator.work(
+            (newest - self.onsets[0]) as usize,
+            wanted.min(framing.longest_prediction),
+            lead,
+        );
 
         // Our newest sample is older than the input's, by the delay of the sub-band.
         let after_centre = (framing.input_look_ahead - 1 - band.delay()).div_ceil(band.factor);
@@ -201,6 +216,14 @@ impl LongWindow {
         self.error_db += one_pole_coefficient(self.framing.hop_s, ONSET_S) * (error_db - self.error_db);
     }
 
+    /// What is hard to predict is moving, and a longer window would smear it.
+    fn longest_half(&self) -> usize {
+        let LongFraming { busy_rise, longest_rise, .. } = self.framing;
+        let longest = busy_rise
+            + (smoothstep(self.error_db, STEADY_ERROR_DB) * (longest_rise - busy_rise) as f32) as usize;
+        longest - longest % LENGTH_STEP
+    }
+
     /// `known` samples are the input's, from the centre on. Returns how many after them are well predicted.
     fn choose_shape(&mut self, known: usize) -> usize {
         let framing = &self.framing;
@@ -213,10 +236,7 @@ impl LongWindow {
         // The window stays between the onsets on either side of its centre.
         let [ahead, behind] = self.onsets.map(|onset| onset - self.centre);
         let (age, fall) = if ahead > 0 { (-behind, ahead as usize) } else { (-ahead, known + predicted) };
-        // What is hard to predict is moving, and a longer window would smear it.
-        let (unsteady, predictability) = (framing.busy_rise, smoothstep(self.error_db, STEADY_ERROR_DB));
-        let longest = unsteady + (predictability * (framing.longest_rise - unsteady) as f32) as usize;
-        let longest = longest - longest % LENGTH_STEP;
+        let longest = self.longest_half();
         let shape = Shape {
             rise: (age.max(0) as usize + samples(BEFORE_ONSET_S).saturating_sub(known))
                 .min(longest)

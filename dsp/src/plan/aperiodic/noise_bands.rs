@@ -4,6 +4,7 @@
 use crate::framing::Framing;
 use crate::math::{Portable, approach, vector, wrap};
 use crate::plan::context::FrameContext;
+use crate::plan::prewarp::gain;
 use crate::plan::prewarp::warp::Movement;
 use crate::plan::region::{Region, Regions};
 
@@ -74,6 +75,8 @@ impl NoiseBands {
                 high: band.high,
                 ramp: self.ramp,
                 offset,
+                source,
+                original: source,
                 level: shaping_level(context, source, 0.5 * (band.high - band.low + self.ramp))
                     + density_level,
                 angle: band.angle,
@@ -91,5 +94,5 @@ fn shaping_level(context: &FrameContext, source: f32, reach: f32) -> f32 {
     let power = &context.analysis.front.frame.power;
     let [low, high] = [source - reach, source + reach + 2.0].map(|bin| (bin as usize).min(power.len()));
     let loudest = (low + vector::index_of_largest(&power[low..high])) as f32;
-    context.level_change(loudest, loudest)
+    gain::shaping_level(context, loudest)
 }

@@ -5,6 +5,7 @@ use super::shares::Shares;
 use crate::bands::{self, Bands};
 use crate::framing::Framing;
 use crate::limits::ByChannel;
+use crate::math::vector::{LANES, Lanes, lanes};
 use crate::math::{POWER_FLOOR, fast, vectorised};
 use crate::plan::context::FrameContext;
 use crate::plan::layers::Plan;
@@ -63,7 +64,7 @@ impl Aperiodic {
         &mut self,
         context: &FrameContext,
         lead: &Prewarp,
-        make_up: impl Fn(f32) -> f32,
+        make_up: impl Fn(Lanes) -> Lanes,
         [breath, air]: [f32; 2],
         plan: &mut Plan,
     ) {
@@ -75,7 +76,12 @@ impl Aperiodic {
         } else {
             f32::MAX
         };
-        self.gains.iter_mut().enumerate().for_each(|(band, level)| *level = make_up(bands::centre(band)));
+        for (run, levels) in self.gains.chunks_mut(LANES).enumerate() {
+            levels
+                .iter_mut()
+                .zip(make_up(lanes(|i| bands::centre(run * LANES + i))))
+                .for_each(|(slot, level)| *slot = level);
+        }
         to_gains(&mut self.gains, breath, (emptied, air));
         plan.split.keep(context.analysis, &self.staying, &self.gains);
         self.noise_bands.plan(context, &lead.noise, &mut plan.aperiodic.regions);

@@ -8,6 +8,7 @@ use crate::bands::{self, Bands};
 use crate::framing::Framing;
 use crate::math::{POWER_FLOOR, Portable, fast, smoothstep, vector, vectorised};
 use crate::plan::prewarp::warp::Prewarp;
+use crate::plan::region::Regions;
 
 /// Over this range of shift against the envelope, noise goes from moving with the rest to staying. Nearer,
 /// the two would be all but the same sound, and flange.
@@ -88,6 +89,14 @@ pub fn level_of(share: f32) -> f32 {
 }
 
 vectorised! {
+    /// Leaves each of `regions`, whose bins are `scale` of the short frame's, the share of where it comes from.
+    pub fn apply(shares: &Shares, scale: f32, regions: &mut Regions) {
+        for batch in regions.batches_mut() {
+            let own = bands::at_each(&shares.shifted, vector::map(batch.source, |bin| scale * bin));
+            batch.amplify(vector::map(own, level_of));
+        }
+    }
+
     /// `free` is how far noise may stay at all. `lost` is the share of the carried noise that no longer
     /// counts as noise between the harmonics.
     fn divide(pitched: &[f32], free: f32, lost: f32, shifted: &mut [f32]) {

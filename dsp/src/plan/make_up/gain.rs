@@ -6,7 +6,7 @@
 use super::loudness::{Reference, THIRDS, Tally, Thirds};
 use crate::framing::Framing;
 use crate::math::{POWER_FLOOR, fast, one_pole_coefficient, vector};
-use crate::plan::context::MAX_LEVEL_CHANGE;
+use crate::plan::prewarp::gain::MAX_LEVEL_CHANGE;
 
 /// The level is matched over about a low voice's period, so that it does not follow single pulses.
 const LEVEL_MATCH_S: f32 = 0.008;

@@ -8,13 +8,14 @@
 use crate::analysis::RUMBLE_HZ;
 use crate::bands::{self, Bands};
 use crate::framing::Framing;
-use crate::math::vector::{LANES, lanes};
-use crate::math::{POWER_FLOOR, Portable, fast, interpolate, vector, vectorised};
+use crate::math::vector::{LANES, Lanes, lanes};
+use crate::math::{POWER_FLOOR, Portable, fast, interpolate_each, vector, vectorised};
 use crate::plan::aperiodic::noise::Noise;
 use crate::plan::aperiodic::shares::Shares;
 use crate::plan::context::FrameContext;
+use crate::plan::prewarp::gain::shaping_level;
 use crate::plan::prewarp::warp::Prewarp;
-use crate::plan::region::{INAUDIBLE_LEVEL, Region, Regions};
+use crate::plan::region::{Batch, INAUDIBLE_LEVEL, Regions};
 
 /// The corner of the K-weighting's high-pass (ITU-R BS.1770).
 const HIGH_PASS_HZ: f32 = 38.0;
@@ -67,8 +68,9 @@ pub struct Loudness {
     by_band: Bands,
     rumble_top: usize,
     rumble: f32,
-    /// The input's power, and the same as Contrast and Morph shape it.
+    /// The input's power, the same without the rumble, and the same as Contrast and Morph shape it.
     power: Thirds,
+    heard: Thirds,
     shaped: Thirds,
 }
 
@@ -96,6 +98,7 @@ impl Loudness {
             rumble_top: 0,
             rumble: 0.0,
             power: [0.0; THIRDS],
+            heard: [0.0; THIRDS],
             shaped: [0.0; THIRDS],
         }
     }
@@ -117,10 +120,12 @@ impl Loudness {
         }
 
         self.power = std::array::from_fn(|third| self.power_in(self.edges[third], self.edges[third + 1]));
-        self.shaped = self.power;
+        (self.heard, self.shaped) = (self.power, self.power);
+        for third in (0..THIRDS).take_while(|&third| self.edges[third] < self.rumble_top) {
+            self.heard[third] = self.power_in(self.rumble_top, self.edges[third + 1]);
+        }
         if context.is_shaped {
-            let shaped =
-                |bin: usize| power[bin] * fast::exp(2.0 * context.level_change(bin as f32, bin as f32));
+            let shaped = |bin: usize| power[bin] * fast::exp(2.0 * shaping_level(context, bin as f32));
             self.shaped =
                 std::array::from_fn(|third| (self.edges[third]..self.edges[third + 1]).map(shaped).sum());
         }
@@ -131,11 +136,13 @@ impl Loudness {
         self.power_above[bins - start.min(end)] - self.power_above[bins - end]
     }
 
-    /// The input's power from `low` to `high` bins.
+    /// The input's power above frequencies in bins.
     #[inline(always)]
-    fn power_between(&self, low: f32, high: f32) -> f32 {
-        let above = |bin: f32| interpolate(&self.power_above, self.weights.len() as i32 as f32 - 0.5 - bin);
-        above(low) - above(high)
+    fn powers_above(&self, bins: Lanes) -> Lanes {
+        interpolate_each(
+            &self.power_above,
+            vector::map(bins, |bin| self.weights.len() as i32 as f32 - 0.5 - bin),
+        )
     }
 
     #[inline(always)]
@@ -146,13 +153,13 @@ impl Loudness {
     /// The value of `thirds` for an output frequency in bins.
     #[inline(always)]
     pub fn read(&self, thirds: &Thirds, warp: &Prewarp, bin: f32) -> f32 {
-        self.read_in_place(thirds, warp.formants.source_of(bin))
+        self.read_in_place(thirds, [warp.formants.source_of(bin)])[0]
     }
 
-    /// The same, for a frequency of the input.
+    /// The same, for frequencies of the input.
     #[inline(always)]
-    pub fn read_in_place(&self, thirds: &Thirds, bin: f32) -> f32 {
-        interpolate(thirds, self.places[self.nearest_bin(bin)])
+    pub fn read_in_place<const N: usize>(&self, thirds: &Thirds, bins: [f32; N]) -> [f32; N] {
+        interpolate_each(thirds, vector::look_up(&self.places, bins))
     }
 
     /// What one voice should come to: its `shares` of the input, as far as the envelope's movement keeps them in
@@ -162,15 +169,8 @@ impl Loudness {
         let kept = &self.by_band[..self.by_band.len().min(top as usize / bands::WIDTH)];
         let mut loudness = shares.part_of(kept) + RUMBLE_SHARE * self.rumble;
         tally.loudness[0] += RUMBLE_SHARE * self.rumble;
-        for third in (0..THIRDS).take_while(|&third| stays && self.middles[third] < top) {
-            let (middle, start) = (self.middles[third], self.edges[third].max(self.rumble_top));
-            let share = 1.0 - shares.at(middle);
-            let staying = share * self.power_in(start, self.edges[third + 1]);
-            let shaped = staying * self.shaped[third] / (self.power[third] + POWER_FLOOR);
-            let moved = middle * warp.formants.ratio / warp.follow_ratio;
-            loudness += staying * self.middle_weights[third];
-            tally.loudness[third] += shaped * self.weights[self.nearest_bin(moved)];
-            tally.power[third] += share * self.shaped[third];
+        if stays {
+            loudness += add_staying(self, warp, shares, top, tally);
         }
         Reference { loudness, ceilings: self.ceilings(warp) }
     }
@@ -191,21 +191,6 @@ impl Loudness {
         })
     }
 
-    /// Adds `share` of the power of regions of the input, whose bins are `scale` of ours.
-    pub fn add_regions(&self, plan: &[Region], scale: f32, share: f32, warp: &Prewarp, tally: &mut Tally) {
-        let rumble_edge = self.rumble_top as f32 - 0.5;
-        self.add_plan(plan, scale, warp, tally, |low, high| {
-            let power = self.power_between(low, high);
-            let heard = || self.power_between(rumble_edge, fast::max(high, rumble_edge));
-            (share * power, share * if low < rumble_edge { heard() } else { power })
-        });
-    }
-
-    /// Adds regions that each hold `energy`.
-    pub fn add_tones(&self, plan: &Regions, warp: &Prewarp, energy: f32, tally: &mut Tally) {
-        self.add_plan(plan.all(), 1.0, warp, tally, |_, _| (energy, energy));
-    }
-
     pub fn add_noise(&self, noise: &Noise, warp: &Prewarp, tally: &mut Tally) {
         let starts = noise.band.clone().step_by(LANES);
         for (start, amplitudes) in starts.zip(noise.amplitudes().chunks(LANES)) {
@@ -217,34 +202,81 @@ impl Loudness {
         }
     }
 
-    /// `powers` gives that of a span of the source, and the same without the rumble. As far as the envelope follows
-    /// the pitch, a partial is weighted where it came from, so that a plain transposition keeps its level.
-    fn add_plan(
+    /// Adds regions whose bins are `scale` of ours. `powers` are those of their sources, and the same without the rumble.
+    /// As far as the envelope follows the pitch, a partial is weighted where it came from, so that a plain transposition
+    /// keeps its level.
+    #[inline(always)]
+    fn add_batch(
         &self,
-        plan: &[Region],
+        batch: &Batch,
         scale: f32,
+        [powers, heard]: [Lanes; 2],
         warp: &Prewarp,
         tally: &mut Tally,
-        powers: impl Fn(f32, f32) -> (f32, f32),
     ) {
-        let per_follow = 1.0 / warp.follow_ratio;
-        for batch in plan.chunks(LANES) {
-            let levels = lanes(|i| batch.get(i).map_or(INAUDIBLE_LEVEL, |region| region.level));
-            let gains = lanes(|i| fast::exp(2.0 * fast::max(levels[i], INAUDIBLE_LEVEL)));
-            for (region, gain) in batch.iter().zip(gains) {
-                let centre = 0.5 * scale * (region.low + region.high);
-                let (power, heard) =
-                    powers(scale * (region.low - region.offset), scale * (region.high - region.offset));
-                let third =
-                    fast::nearest_index(self.places[self.nearest_bin(warp.formants.source_of(centre))]);
-                tally.power[third] += gain * power;
-                tally.loudness[third] += gain * heard * self.weights[self.nearest_bin(centre * per_follow)];
-            }
+        let gains =
+            vector::map(
+                batch.level,
+                |level| if level > INAUDIBLE_LEVEL { fast::exp(2.0 * level) } else { 0.0 },
+            );
+        let centres = vector::map(batch.centres(), |centre| scale * centre);
+        let thirds = vector::indices(vector::look_up(&self.places, warp.formants.sources_of(centres)));
+        let weights =
+            vector::look_up(&self.weights, vector::map(centres, |centre| centre / warp.follow_ratio));
+        let (powers, loudness) =
+            (lanes(|i| gains[i] * powers[i]), lanes(|i| gains[i] * heard[i] * weights[i]));
+        for (i, third) in thirds.into_iter().enumerate() {
+            tally.power[third as usize] += powers[i];
+            tally.loudness[third as usize] += loudness[i];
         }
     }
 }
 
 vectorised! {
+    /// Adds `share` of the power of regions of the input, whose bins are `scale` of the short frame's.
+    pub fn add_regions(this: &Loudness, plan: &Regions, [scale, share]: [f32; 2], warp: &Prewarp, tally: &mut Tally) {
+        let above_rumble = this.power_in(this.rumble_top, this.weights.len());
+        for batch in plan.batches() {
+            let from = this.powers_above(lanes(|i| scale * (batch.low[i] - batch.offset[i])));
+            let beyond = this.powers_above(lanes(|i| scale * (batch.high[i] - batch.offset[i])));
+            let powers = lanes(|i| share * (from[i] - beyond[i]));
+            let heard = lanes(|i| share * (fast::min(from[i], above_rumble) - fast::min(beyond[i], above_rumble)));
+            this.add_batch(batch, scale, [powers, heard], warp, tally);
+        }
+    }
+
+    /// Adds what `shares` leave of the thirds under bin `top`, and returns its loudness in the input.
+    fn add_staying(this: &Loudness, warp: &Prewarp, shares: &Shares, top: f32, tally: &mut Tally) -> f32 {
+        let shifted = bands::at_each(&shares.shifted, this.middles);
+        let moved = warp.formants.ratio / warp.follow_ratio;
+        let weights = vector::look_up(&this.weights, vector::map(this.middles, |middle| middle * moved));
+        let mut loudness = [0.0; THIRDS];
+        for third in 0..THIRDS {
+            let share = if this.middles[third] < top { 1.0 - shifted[third] } else { 0.0 };
+            let staying = share * this.heard[third];
+            loudness[third] = staying * this.middle_weights[third];
+            tally.loudness[third] += staying * this.shaped[third] / (this.power[third] + POWER_FLOOR) * weights[third];
+            tally.power[third] += share * this.shaped[third];
+        }
+        vector::sum(&loudness)
+    }
+
+    /// Adds regions that each hold `energy`.
+    pub fn add_tones(this: &Loudness, plan: &Regions, warp: &Prewarp, energy: f32, tally: &mut Tally) {
+        for batch in plan.batches() {
+            this.add_batch(batch, 1.0, [[energy; LANES]; 2], warp, tally);
+        }
+    }
+
+    /// Gives regions, whose bins are `scale` of the short frame's, their `levels` by third, and `share` of their amplitude.
+    pub fn amplify(this: &Loudness, levels: &Thirds, warp: &Prewarp, [scale, share]: [f32; 2], plan: &mut Regions) {
+        let fade = fast::ln(fast::max(share, f32::MIN_POSITIVE));
+        for batch in plan.batches_mut() {
+            let sources = warp.formants.sources_of(vector::map(batch.centres(), |centre| scale * centre));
+            batch.amplify(vector::map(this.read_in_place(levels, sources), |level| level + fade));
+        }
+    }
+
     fn sum_downward(power: &[f32], above: &mut [f32]) {
         above[1..].iter_mut().zip(power.iter().rev()).for_each(|(above, power)| *above = *power);
         vector::accumulate(above);

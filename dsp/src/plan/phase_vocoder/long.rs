@@ -2,12 +2,13 @@
 
 use std::ops::Range;
 
-use super::short::PhaseVocoder;
+use super::rotation::Rotation;
+use super::short::moved;
 use crate::analysis::{Analysis, LongWindow, Peaks};
 use crate::math::{approach, fast, wrap};
-use crate::plan::aperiodic::shares::{Shares, level_of};
+
 use crate::plan::context::FrameContext;
-use crate::plan::prewarp::warp::Prewarp;
+
 use crate::plan::region::{Region, Regions};
 
 /// Spans of the short frame's bins that are shifted through the long window, lowest first.
@@ -46,15 +47,15 @@ impl LongSpans {
 }
 
 pub struct LongVocoder {
-    /// By bin of the long window, the angle that the last frame turned it by.
-    rotation: Box<[f32]>,
+    /// By bin of the long window.
+    rotation: Rotation,
     /// Whether that is up to date.
     running: bool,
 }
 
 impl LongVocoder {
     pub fn new(bins: usize) -> Self {
-        Self { rotation: vec![0.0; bins].into(), running: false }
+        Self { rotation: Rotation::new(bins), running: false }
     }
 
     pub fn reset(&mut self) {
@@ -62,14 +63,10 @@ impl LongVocoder {
     }
 
     /// Before the short frame is planned: takes up its phases, if the long window is new.
-    pub fn start(&mut self, long: &LongWindow, short: &PhaseVocoder) {
+    pub fn start(&mut self, long: &LongWindow, short: &Rotation) {
         if !std::mem::replace(&mut self.running, true) {
-            self.follow(0..self.rotation.len(), long, short);
+            self.rotation.set(0..usize::MAX, |bin| short.at(bin * long.framing.bin_scale));
         }
-    }
-
-    fn follow(&mut self, bins: Range<usize>, long: &LongWindow, short: &PhaseVocoder) {
-        bins.for_each(|bin| self.rotation[bin] = short.rotation_at(bin as f32 * long.framing.bin_scale));
     }
 
     /// Plans the peaks within the context's spans, in the long window's bins. Afterwards both frames have the same
@@ -78,39 +75,30 @@ impl LongVocoder {
         &mut self,
         context: &FrameContext,
         long: &LongWindow,
-        warp: &Prewarp,
-        shares: &Shares,
-        short: &mut PhaseVocoder,
+        ratio: f32,
+        short: &mut Rotation,
         plan: &mut Regions,
     ) {
-        let (ratio, scale, density_level) = (warp.pitch_ratio, long.framing.bin_scale, warp.density_level());
         let easing = if ratio == 1.0 { context.easing_radians() } else { 0.0 };
-        let (gained_per_bin, mut done) = ((ratio - 1.0) * long.radians_per_hop, 0);
+        let (gained_per_bin, scale) = ((ratio - 1.0) * long.radians_per_hop, long.framing.bin_scale);
+        let mut done = 0;
+        self.rotation.begin_frame();
         for span in context.long_spans {
             let [start, end] = [span.start, span.end].map(|bin| bin as f32 / scale);
             let first = long.peaks.all.partition_point(|peak| peak.high as f32 <= start);
             for peak in long.peaks.all[first..].iter().take_while(|peak| (peak.low as f32) < end) {
-                let angle = approach(
-                    wrap(self.rotation[peak.bin as usize] + gained_per_bin * peak.frequency),
-                    0.0,
-                    easing,
-                );
-                self.rotation[peak.low as usize..peak.high as usize].fill(angle);
-                let (centre, offset) = (scale * peak.centre(), peak.centre() * (ratio - 1.0));
-                let share_level = if shares.separated > 0.0 { level_of(shares.at(centre)) } else { 0.0 };
-                plan.push(Region {
-                    low: fast::max(peak.low as f32, start) + offset,
-                    high: fast::min(peak.high as f32, end) + offset,
-                    ramp: 1.0,
-                    offset,
-                    level: context.level_change(centre, warp.read_at(centre)) + density_level + share_level,
-                    angle,
-                });
+                let angle =
+                    approach(wrap(self.rotation.before(peak) + gained_per_bin * peak.frequency), 0.0, easing);
+                self.rotation.turn_next(peak, angle);
+                let whole = moved(peak, ratio, angle);
+                let (low, high) =
+                    (fast::max(whole.low, start + whole.offset), fast::min(whole.high, end + whole.offset));
+                plan.push(Region { low, high, ..whole });
             }
-            self.follow(done..start as usize, long, short);
+            self.rotation.set(done..start as usize, |bin| short.at(bin * scale));
             done = end as usize;
-            short.follow(span.clone(), |bin| self.rotation[fast::nearest_index(bin / scale)]);
+            short.set(span.start as usize..span.end as usize, |bin| self.rotation.at(bin / scale));
         }
-        self.follow(done..self.rotation.len(), long, short);
+        self.rotation.set(done..usize::MAX, |bin| short.at(bin * scale));
     }
 }

@@ -5,12 +5,13 @@
 //! advances in each hop by the phase that the change of frequency gains. There are two additions. A region's gain comes
 //! from the pre-warped envelope. And the peaks of a transient are scaled about its onset, so that it stays sharp.
 
+use super::rotation::Rotation;
 use crate::analysis::{Peak, Transient};
-use crate::bands;
 use crate::framing::Framing;
-use crate::math::{Portable, approach, fast, one_pole_coefficient, smoothstep, vectorised, wrap};
-use crate::plan::aperiodic::shares::{Shares, level_of};
+use crate::math::{approach, fast, one_pole_coefficient, wrap};
+use crate::plan::aperiodic::shares::Shares;
 use crate::plan::context::FrameContext;
+use crate::plan::prewarp::gain::shaping_level;
 use crate::plan::prewarp::warp::Prewarp;
 use crate::plan::region::{Region, Regions};
 
@@ -20,45 +21,14 @@ const TILE_BINS: f32 = 2.0;
 const TILE_SHARE: f32 = 0.005;
 /// Under a slight shift, the phases of noise go back to the input's in this time, so that it passes as it came.
 const RELAXING_S: f32 = 0.02;
-/// From a peak on a harmonic to one between them, in shares of the fundamental.
-const OFF_HARMONIC: [f32; 2] = [0.1, 0.2];
-/// From the phase coherence of a band of breath to that of one with a second note in it.
-const STEADY: [f32; 2] = [0.4, 0.6];
-/// No band is known to have less than this share of noise.
-const LEAST_NOISE: f32 = 0.01;
-/// Peaks whose shares are found at once. One by one, each would wait for its own logarithm.
-const BATCH: usize = 32;
 
 pub struct PhaseVocoder {
-    /// By input bin, the angle that the last frame turned it by.
-    rotation: Box<[f32]>,
+    pub rotation: Rotation,
 }
 
 impl PhaseVocoder {
     pub fn new(framing: &Framing) -> Self {
-        Self { rotation: vec![0.0; framing.bins()].into() }
-    }
-
-    pub fn reset(&mut self) {
-        self.rotation.fill(0.0);
-    }
-
-    pub fn continue_from(&mut self, other: &Self) {
-        self.rotation.copy_from_slice(&other.rotation);
-    }
-
-    pub fn rotation_at(&self, bin: f32) -> f32 {
-        self.rotation.get((bin + 0.5) as usize).copied().unwrap_or(0.0)
-    }
-
-    /// Takes the rotation of each of `bins` from elsewhere.
-    pub fn follow(&mut self, bins: std::ops::Range<u32>, rotation_at: impl Fn(f32) -> f32) {
-        bins.for_each(|bin| self.rotation[bin as usize] = rotation_at(bin as f32));
-    }
-
-    pub fn set_rotation(&mut self, low: f32, high: f32, angle: f32) {
-        let end = (high as usize + 1).min(self.rotation.len());
-        self.rotation[(low as usize).min(end)..end].fill(angle);
+        Self { rotation: Rotation::new(framing.bins()) }
     }
 
     /// Plans the peaks that have a share of the sound.
@@ -67,39 +37,26 @@ impl PhaseVocoder {
         let gained_per_bin = (ratio - 1.0) * context.radians_per_hop();
         let easing = if ratio == 1.0 { context.easing_radians() } else { 0.0 };
         let transient = context.analysis.transients.current().filter(|_| ratio != 1.0 && shares.slight < 1.0);
-        let density_level = warp.density_level();
 
         let (mask, top) =
             (&context.analysis.mask, fast::min(shares.source_top(warp), context.nyquist() / ratio));
         let relaxing = one_pole_coefficient(frame.framing.hop_s(), RELAXING_S);
 
         let peaks = &context.peaks[..context.peaks.partition_point(|peak| (peak.bin as f32) < top)];
-        let mut share_levels = [0.0; BATCH];
-        for (index, peak) in peaks.iter().enumerate() {
-            if index % BATCH == 0 && shares.separated > 0.0 {
-                find_share_levels(&peaks[index..], context, warp, shares, &mut share_levels);
-            }
-            let share_level = share_levels[index % BATCH];
+        self.rotation.begin_frame();
+        for peak in peaks {
             if let Some(transient) = transient.filter(|transient| transient.owns(peak, frame)) {
-                self.plan_transient(context, warp, transient, peak, share_level, plan);
+                self.plan_transient(ratio, transient, peak, plan);
                 continue;
             }
             // The phase advance: the region is ahead by all that its new frequency has gained on its old one.
-            let carried = wrap(self.rotation[peak.bin as usize] + gained_per_bin * peak.frequency);
-            let angle =
-                approach(carried, 0.0, easing) * (1.0 - relaxing * shares.unturned(mask, peak.bin as f32));
-            self.rotation[peak.low as usize..peak.high as usize].fill(angle);
-
-            let centre = peak.centre();
-            let offset = centre * (ratio - 1.0);
-            plan.push(Region {
-                low: peak.low as f32 + offset,
-                high: peak.high as f32 + offset,
-                ramp: 1.0,
-                offset,
-                level: context.level_change(centre, warp.read_at(centre)) + density_level + share_level,
-                angle,
-            });
+            let mut angle = wrap(self.rotation.before(peak) + gained_per_bin * peak.frequency);
+            if ratio == 1.0 || shares.slight > 0.0 {
+                angle =
+                    approach(angle, 0.0, easing) * (1.0 - relaxing * shares.unturned(mask, peak.bin as f32));
+            }
+            self.rotation.turn_next(peak, angle);
+            plan.push(moved(peak, ratio, angle));
         }
     }
 
@@ -111,93 +68,69 @@ impl PhaseVocoder {
             // Where peaks have been moved, the rotation is up to date already.
             let gained =
                 if context.technique.remapped_share < 1.0 { 0.0 } else { offset * context.radians_per_hop() };
-            let angle = wrap(self.rotation[peak.bin as usize] + gained);
+            let angle = wrap(self.rotation.at(peak.bin as f32) + gained);
             if gained != 0.0 {
-                self.rotation[peak.low as usize..peak.high as usize].fill(angle);
+                self.rotation.set(peak.low as usize..peak.high as usize, |_| angle);
             }
             let (low, high) = (peak.low as f32 + offset - 0.5, peak.high as f32 + offset - 0.5);
             // The envelope is the voice's, and says nothing of how loud another note would be elsewhere.
-            let level = context.level_change(peak.frequency, peak.frequency);
-            plan.push(Region { low, high, ramp: 1.0, offset, level, angle });
+            let level = shaping_level(context, peak.frequency);
+            plan.push(Region {
+                low,
+                high,
+                ramp: 1.0,
+                source: peak.frequency,
+                original: peak.frequency,
+                offset,
+                level,
+                angle,
+            });
         }
     }
 
     /// Scales the peak's span of the spectrum instead of moving it, with the phase held at the onset.
     /// That plays the transient faster or slower from that instant, so none of it comes early.
-    fn plan_transient(
-        &mut self,
-        context: &FrameContext,
-        warp: &Prewarp,
-        transient: Transient,
-        peak: &Peak,
-        share_level: f32,
-        plan: &mut Regions,
-    ) {
-        let (ratio, angle_per_offset) = (warp.pitch_ratio, transient.angle_per_offset);
+    fn plan_transient(&mut self, ratio: f32, transient: Transient, peak: &Peak, plan: &mut Regions) {
+        let angle_per_offset = transient.angle_per_offset;
         let (low, high) = (peak.low as f32 * ratio, peak.high as f32 * ratio);
         let tiles = fast::max(
             fast::round((high - low) / fast::max(TILE_BINS * ratio.min(1.0), TILE_SHARE * low)),
             1.0,
         );
         let width = (high - low) / tiles;
-        let bin = peak.bin as f32;
-        // A wider spectrum holds more energy, which the last term takes out.
-        let level = context.level_change(bin, warp.read_at(bin)) + warp.density_level()
-            - 0.5 * ratio.portable_ln()
-            + share_level;
+        // A wider spectrum holds more energy, which this takes out.
+        let (level, source) = (-0.5 * fast::ln(ratio), peak.bin as f32);
         for tile in 0..tiles as usize {
-            let start = low + tile as f32 * width;
-            let offset = (start + 0.5 * width) * (1.0 - 1.0 / ratio);
+            let low = low + tile as f32 * width;
+            let offset = (low + 0.5 * width) * (1.0 - 1.0 / ratio);
             plan.push(Region {
-                low: start,
-                high: start + width,
+                low,
+                high: low + width,
                 ramp: 1.0,
                 offset,
+                source,
+                original: source,
                 level,
                 angle: angle_per_offset * offset,
             });
         }
-        for bin in peak.low..peak.high {
-            self.rotation[bin as usize] = wrap(angle_per_offset * (ratio - 1.0) * bin as f32);
-        }
+        self.rotation
+            .set(peak.low as usize..peak.high as usize, |bin| wrap(angle_per_offset * (ratio - 1.0) * bin));
     }
 }
 
-vectorised! {
-    fn find_share_levels(
-        peaks: &[Peak],
-        context: &FrameContext,
-        warp: &Prewarp,
-        shares: &Shares,
-        levels: &mut [f32; BATCH],
-    ) {
-        for (share, peak) in levels.iter_mut().zip(peaks) {
-            *share = share_of(peak, context, warp, shares);
-        }
-        levels[..peaks.len().min(BATCH)].iter_mut().for_each(|share| *share = level_of(*share));
-    }
-}
-
-/// The power gain of one peak. A voice's harmonics take the share of where they land; any other note keeps
-/// its own.
+/// The region of `peak`, at `ratio` times its frequency.
 #[inline(always)]
-fn share_of(peak: &Peak, context: &FrameContext, warp: &Prewarp, shares: &Shares) -> f32 {
-    let (mask, bin) = (&context.analysis.mask, peak.bin as f32);
-    if bin < mask.floor_edge() {
-        return 1.0 - shares.separated;
+pub fn moved(peak: &Peak, ratio: f32, angle: f32) -> Region {
+    let (source, offset) = (peak.centre(), peak.centre() * (ratio - 1.0));
+    Region {
+        low: peak.low as f32 + offset,
+        high: peak.high as f32 + offset,
+        ramp: 1.0,
+        offset,
+        source,
+        original: source,
+        level: 0.0,
+        angle,
     }
-    let stretch = warp.pitch_ratio / warp.formants.ratio;
-    let landing = shares.at(bin * stretch);
-    let own = fast::max(shares.at(bin), landing);
-    let share = own + mask.voicing * (landing - own);
-    let Some(voice) = context.analysis.front.voice().filter(|_| stretch < 1.0) else { return share };
-
-    // A voice is breathier higher up, so the breath that comes down is lowered to that of its new place.
-    let harmonic = peak.frequency / voice.f0_bins;
-    let breath = mask.voicing
-        * smoothstep((harmonic - fast::round(harmonic)).abs(), OFF_HARMONIC)
-        * (1.0 - smoothstep(bands::at(&mask.phase_coherence.by_band, bin), STEADY));
-    let noise_at = |bin: f32| 1.0 + LEAST_NOISE - bands::at(&mask.period_coherence.share, bin);
-    let lowered = fast::clamp(noise_at(bin * stretch) / noise_at(bin), stretch * stretch, 1.0);
-    share * (1.0 + breath * (lowered - 1.0))
 }

@@ -2,13 +2,13 @@
 //! and envelope preservation" (DAFx 2005), eq. 7 to 9.
 //!
 //! A partial is given the level that the envelope has where it will land. This file says where that is read, and
-//! `FrameContext::level_change` takes the gain. The paper resamples afterwards; here the partial is moved in the spectrum.
+//! `gain.rs` gives it that level. The paper resamples afterwards; here the partial is moved in the spectrum.
 //! The transition is widened where the paper's curve would turn back, and the envelope can move on its own.
 
 use super::bend::Bend;
 use crate::Settings;
 use crate::analysis::Analysis;
-use crate::math::{Portable, fast, semitones_to_ratio};
+use crate::math::{Portable, fast, semitones_to_ratio, vector};
 use crate::notes::VoiceShift;
 
 /// Under this stretch, no width keeps eq. 8 rising, so the transition spans no more than it.
@@ -49,7 +49,12 @@ impl Movement {
     /// The frequency whose envelope has moved to `bin`.
     #[inline(always)]
     pub fn source_of(&self, bin: f32) -> f32 {
-        self.unbent(bin / self.low_ratio)
+        self.sources_of([bin])[0]
+    }
+
+    #[inline(always)]
+    pub fn sources_of<const N: usize>(&self, bins: [f32; N]) -> [f32; N] {
+        self.unbent(vector::map(bins, |bin| bin / self.low_ratio))
     }
 
     /// The widest interval between a pitch ratio and the movement of any band.
@@ -63,8 +68,11 @@ impl Movement {
     }
 
     #[inline(always)]
-    fn unbent(&self, bin: f32) -> f32 {
-        self.bend.as_ref().map_or(bin, |bend| bend.source_of(bin))
+    fn unbent<const N: usize>(&self, bins: [f32; N]) -> [f32; N] {
+        match &self.bend {
+            Some(bend) => bins.map(|bin| bend.source_of(bin)),
+            None => bins,
+        }
     }
 }
 
@@ -128,12 +136,19 @@ impl Prewarp {
     /// Where the envelope is read for a partial that comes from `bin`.
     #[inline(always)]
     pub fn read_at(&self, bin: f32) -> f32 {
-        let widths_above = (bin - self.corner) * self.per_width;
-        if widths_above > WIDTHS_TO_END {
-            return self.formants.unbent(bin * self.stretch);
+        self.reads_at([bin])[0]
+    }
+
+    #[inline(always)]
+    pub fn reads_at<const N: usize>(&self, bins: [f32; N]) -> [f32; N] {
+        if bins.iter().all(|bin| (bin - self.corner) * self.per_width > WIDTHS_TO_END) {
+            return self.formants.unbent(vector::map(bins, |bin| bin * self.stretch));
         }
-        let following = 1.0 / (1.0 + fast::exp(widths_above));
-        self.formants.unbent(bin * (self.stretch + following * (self.low_stretch - self.stretch)))
+        self.formants.unbent(vector::map(bins, |bin| {
+            let widths_above = fast::min((bin - self.corner) * self.per_width, WIDTHS_TO_END);
+            let following = 1.0 / (1.0 + fast::exp(widths_above));
+            bin * (self.stretch + following * (self.low_stretch - self.stretch))
+        }))
     }
 
     /// The log gain that keeps the power per hertz as the partials spread out or crowd together.

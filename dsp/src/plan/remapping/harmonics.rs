@@ -11,7 +11,7 @@ use crate::analysis::Fundamental;
 use crate::math::{fast, one_pole_coefficient, wrap};
 use crate::plan::aperiodic::shares::{Shares, level_of};
 use crate::plan::context::FrameContext;
-use crate::plan::phase_vocoder::short::PhaseVocoder;
+use crate::plan::phase_vocoder::rotation::Rotation;
 use crate::plan::prewarp::warp::Prewarp;
 use crate::plan::region::{Region, Regions};
 use crate::spectrum::Spectrum;
@@ -52,13 +52,13 @@ impl Remapper {
         fundamental: Fundamental,
         warp: &Prewarp,
         shares: &Shares,
-        vocoder: &PhaseVocoder,
+        vocoder: &Rotation,
         plan: &mut Regions,
     ) {
         let (f0_bins, ratio) = (fundamental.f0_bins, warp.pitch_ratio);
         let phases = self.advance_phases(context, fundamental, ratio, shares.slight, vocoder);
         let layout = Layout::new(context, f0_bins, warp, shares);
-        let (start, mut count) = (plan.all().len(), 0);
+        let mut count = 0;
         for harmonic in self.harmonics.iter_mut().take(layout.count) {
             let (m, last) = ((count + 1) as f32, (count < self.count).then_some(*harmonic));
             let read = warp.read_at(m * f0_bins);
@@ -67,13 +67,14 @@ impl Remapper {
                 break;
             }
             *harmonic = phases.turn(context, shares, vocoder, [m, n, read], last);
-            plan.push(layout.region(context, shares, [m, n, read], harmonic.angle));
+            let region = layout.region([m, n, read], harmonic.angle);
+            // What lies under the fundamental goes with it, as far as it does not stay in the aperiodic part.
+            if count == 0 && shares.separated < 1.0 {
+                let level = region.level + level_of(1.0 - shares.separated);
+                plan.push(Region { low: region.offset, high: region.low, level, ..region });
+            }
+            plan.push(region);
             count += 1;
-        }
-        // What lies under the fundamental goes with it, as far as it does not stay in the aperiodic part.
-        if let Some(&first) = plan.all().get(start).filter(|_| shares.separated < 1.0) {
-            let level = first.level + level_of(1.0 - shares.separated);
-            plan.push(Region { low: first.offset, high: first.low, level, ..first });
         }
         (self.count, self.f0_bins, self.phase_in, self.phase_out) =
             (count, f0_bins, phases.input, phases.output);
@@ -86,7 +87,7 @@ impl Remapper {
         fundamental: Fundamental,
         ratio: f32,
         slight: f32,
-        vocoder: &PhaseVocoder,
+        vocoder: &Rotation,
     ) -> Phases {
         let (glottis, remapped_share) = (context.glottis, context.technique.remapped_share);
         let gained = (ratio - 1.0) * glottis.advance;
@@ -118,8 +119,8 @@ impl Remapper {
 
     /// How far ahead of the input's a new note's fundamental starts: in step with the peak that it was. But under
     /// a `slight` shift a voice is only a little early or late, so it starts on time and keeps its delay in a leap.
-    fn lead_to_start(&mut self, fundamental: Fundamental, slight: f32, vocoder: &PhaseVocoder) -> f32 {
-        let taken_over = vocoder.rotation_at(fundamental.f0_bins);
+    fn lead_to_start(&mut self, fundamental: Fundamental, slight: f32, vocoder: &Rotation) -> f32 {
+        let taken_over = vocoder.at(fundamental.f0_bins);
         let delayed = match (std::mem::take(&mut self.leaping), fundamental.continued) {
             (true, _) => wrap(self.phase_out - self.phase_in) * fundamental.f0_bins / self.f0_bins,
             (false, true) => taken_over,
@@ -133,12 +134,12 @@ impl Remapper {
     }
 
     /// Gives `vocoder` the rotations with which every harmonic of the frame last planned carries on in phase.
-    pub fn pass_phases(&self, last_frame: &[Spectrum], vocoder: &mut PhaseVocoder) {
+    pub fn pass_phases(&self, last_frame: &[Spectrum], vocoder: &mut Rotation) {
         for (index, harmonic) in self.harmonics[..self.count].iter().enumerate() {
             let m = (index + 1) as f32;
             let rotation = harmonic.angle + phase_difference(last_frame, harmonic.source, m, self.f0_bins);
             let low = if index == 0 { 0.0 } else { (m - 0.5) * self.f0_bins };
-            vocoder.set_rotation(low, (m + 0.5) * self.f0_bins, wrap(rotation));
+            vocoder.set(low as usize..((m + 0.5) * self.f0_bins) as usize + 1, |_| wrap(rotation));
         }
     }
 }

@@ -1,7 +1,7 @@
-//! Where each remapped harmonic goes, how wide it is, and how loud.
+//! Where each remapped harmonic goes, and how wide it is.
 
 use crate::math::fast;
-use crate::plan::aperiodic::shares::{Shares, level_of};
+use crate::plan::aperiodic::shares::Shares;
 use crate::plan::context::FrameContext;
 use crate::plan::prewarp::warp::Prewarp;
 use crate::plan::region::Region;
@@ -25,7 +25,7 @@ pub struct Layout {
     ratio: f32,
     width: f32,
     ramp: f32,
-    density_level: f32,
+
     bass_rise: f32,
 }
 
@@ -43,20 +43,14 @@ impl Layout {
             width,
             // Where two ramps overlap, they cancel as far as their angles differ; that would notch a slight shift.
             ramp: fast::max((1.0 - shares.slight) * RAMP * width, 1.0),
-            density_level: warp.density_level(),
+
             bass_rise: fast::clamp(bass_rise, -MAX_BASS_RISE, MAX_BASS_RISE),
         }
     }
 
     /// Output harmonic `m`, made from input harmonic `n`, with its envelope read at bin `read`.
     #[inline(always)]
-    pub fn region(
-        &self,
-        context: &FrameContext,
-        shares: &Shares,
-        [m, n, read]: [f32; 3],
-        angle: f32,
-    ) -> Region {
+    pub fn region(&self, [m, n, read]: [f32; 3], angle: f32) -> Region {
         let (centre, source) = (m * self.ratio * self.f0_bins, n * self.f0_bins);
         let bass_level = self.bass_rise * fast::max(1.0 - read / self.f0_bins, 0.0);
         Region {
@@ -64,10 +58,9 @@ impl Layout {
             high: centre + 0.5 * self.width,
             ramp: self.ramp,
             offset: centre - source,
-            level: context.level_change(source, read)
-                + self.density_level
-                + level_of(shares.at(source))
-                + bass_level,
+            source,
+            original: m * self.f0_bins,
+            level: bass_level,
             angle,
         }
     }

@@ -3,7 +3,7 @@
 use crate::math::{approach, fast, wrap};
 use crate::plan::aperiodic::shares::Shares;
 use crate::plan::context::FrameContext;
-use crate::plan::phase_vocoder::short::PhaseVocoder;
+use crate::plan::phase_vocoder::rotation::Rotation;
 use crate::spectrum::{Spectrum, cross};
 
 /// Under this a fading offset is zero, long before it is denormal.
@@ -46,7 +46,7 @@ impl Phases {
         &self,
         context: &FrameContext,
         shares: &Shares,
-        vocoder: &PhaseVocoder,
+        vocoder: &Rotation,
         [m, n, read]: [f32; 3],
         last: Option<Harmonic>,
     ) -> Harmonic {
@@ -68,7 +68,7 @@ impl Phases {
             _ => 0.0,
         };
         if self.following > 0.0 {
-            let moved = vocoder.rotation_at(m * f0_bins) + phase_difference(now, m, n, f0_bins);
+            let moved = vocoder.at(m * f0_bins) + phase_difference(now, m, n, f0_bins);
             offset += self.following * wrap(moved - angle - offset);
         }
         // As the pitch wavers, the bins of noise change regions, and would cancel if those were turned.

@@ -9,7 +9,7 @@ use super::aperiodic::shares::Shares;
 use super::context::FrameContext;
 use super::layers::Plan;
 use super::make_up::gain::MakeUp;
-use super::make_up::loudness::{Loudness, Tally};
+use super::make_up::loudness::{self, Loudness, Tally};
 use super::placement::{self, Image};
 use super::prewarp::warp::Prewarp;
 use super::request::{Outcome, Request, leader};
@@ -77,7 +77,7 @@ impl Resynthesiser {
         let balance = Image::of(&front.frame, 0..front.frame.power.len()).balance;
         self.loudness.observe(context);
         for index in (leader..VOICES).chain(0..leader) {
-            let (part, out) = (&request.parts[index], &mut plan.voices[index].pitched);
+            let (part, out) = (&request.parts[index], &mut plan.voices[index]);
             if part.gain == 0.0 {
                 silence(&mut self.voices[index]);
                 continue;
@@ -87,24 +87,30 @@ impl Resynthesiser {
             let gains = placement::panned(request.wet_share * part.gain, part.pan, request.speakers);
             out.gains = gains;
             if let Some(fundamental) = front.fundamental {
-                oscillators.plan(context, fundamental, &warp, &mut out.regions);
+                oscillators.plan(context, fundamental, &warp, &mut out.harmonics);
                 out.gains = placement::product(gains, balance);
             }
-            out.regions.apply_air(
+            out.harmonics.apply_air(
                 context.top_of_sound(),
                 warp.pitch_ratio,
                 request.settings.air_percent / 100.0,
             );
 
             let mut tally = Tally::default();
-            self.loudness.add_tones(&out.regions, &warp, front.windows.current().sine_energy, &mut tally);
+            loudness::add_tones(
+                &self.loudness,
+                &out.harmonics,
+                &warp,
+                front.windows.current().sine_energy,
+                &mut tally,
+            );
             if !part.accompanies() {
                 self.loudness.add_noise(&plan.noise, lead, &mut tally);
                 vector::add(&mut noise_power, &placement::product(gains, gains));
             }
             let reference = self.loudness.reference(&warp, &self.whole, false, &mut tally);
             make_up.follow(&reference, &tally, 0.0);
-            out.regions.amplify(|bin| self.loudness.read(&make_up.levels, &warp, bin));
+            loudness::amplify(&self.loudness, &make_up.levels, &warp, [1.0; 2], &mut out.harmonics);
         }
         noise_power
     }

@@ -4,7 +4,8 @@ use crate::analysis::{Fundamental, centre_on_zero};
 use crate::framing::Windows;
 use crate::math::fft::RealFft;
 use crate::math::{Portable, wrap};
-use crate::plan::context::{FrameContext, MAX_LEVEL_CHANGE};
+use crate::plan::context::FrameContext;
+use crate::plan::prewarp::gain::MAX_LEVEL_CHANGE;
 use crate::plan::prewarp::warp::Prewarp;
 use crate::plan::region::{Region, Regions};
 use crate::plan::remapping::harmonics::MAX_HARMONICS;
@@ -55,6 +56,8 @@ impl Oscillators {
                 low: m * f0_bins - SKIRT_BINS,
                 high: m * f0_bins + SKIRT_BINS,
                 ramp: 1.0,
+                source: SINE_BIN as f32,
+                original: m * fundamental.f0_bins,
                 offset: m * f0_bins - SINE_BIN as f32,
                 level: context.target.level_at(read).max(floor) + density_level,
                 // The minimum phase gives each period the decay of a real tract, not a click's crest.
