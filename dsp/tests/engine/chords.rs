@@ -1,6 +1,7 @@
 //! Chords as people play them, in every mode.
 
 use fastrand::Rng;
+use timbrel_dsp::Engine;
 use timbrel_signals::measure::{Spectrum, level_db};
 use timbrel_signals::{mixed, noise, ratio, sine};
 
@@ -104,5 +105,32 @@ fn a_hit_that_closely_follows_another_does_not_come_early() {
             -30.0,
             (mode, gap_s),
         );
+    }
+}
+
+#[test]
+fn a_chord_that_rings_on_is_not_taken_for_a_voice_when_its_bass_wavers() {
+    let mut checks = Checks::default();
+    let (_, upper) = strings(&[55, 62, 66], 1500.0, RATE);
+    let mut phase = 0.0f64;
+    let mut bass = |time_s: f32| {
+        let bend = if (2.8..2.9).contains(&time_s) { 1.025 } else { 1.0 };
+        phase += f64::from(std::f32::consts::TAU * bend * note_hz(45) / RATE);
+        (1..8).map(|n| 0.1 * (phase * f64::from(n)).sin() as f32 / n as f32).sum::<f32>()
+    };
+    // The upper notes die away, and leave little doubt of the bass's pitch.
+    let chord = |n: usize| {
+        let time_s = n as f32 / RATE;
+        bass(time_s) + upper.get(n).unwrap_or(&0.0) * (-3.0 * time_s).exp()
+    };
+    let input: Vec<f32> = (0..samples(3.5, RATE)).map(chord).collect();
+    for mode in SHIFTING_MODES {
+        let mut engine = Engine::new(RATE, 1, &settings(&format!("mode={mode} transpose=-2"))).unwrap();
+        let (mut time_s, mut solo_s) = (0.0, 0.0);
+        engine.process_watched(&mut [input.clone()], &[] as &[&[f32]], |frame| {
+            time_s += frame.duration_s;
+            solo_s += if frame.solo && time_s > 0.5 { frame.duration_s } else { 0.0 };
+        });
+        checks.under(solo_s, 1e-3, mode);
     }
 }

@@ -35,12 +35,13 @@ const MISSING: [f32; 2] = [0.06, 0.2];
 const UNRESOLVED_HZ: [f32; 2] = [62.0, 52.0];
 /// A voice is in doubt only for moments, as a note starts or breaks, and this outlasts them.
 const MEMORY_S: f32 = 0.15;
-/// From the remembered doubt of a clear voice, at which a frame's own is ignored, to that at which it counts in full.
-const HEEDED: [f32; 2] = [0.1, 0.45];
-/// The remembered doubt under which the sound is one voice again, and that over which it is not.
+/// The remembered doubt under which the sound is one voice again, and that over which it is not. Between them,
+/// a frame's own doubt goes from being ignored to counting in full.
 const POLYPHONIC: [f32; 2] = [0.1, 0.6];
 /// A pitch that stands still has no movement to pass for doubt, so its doubt counts this many times.
 const STILL_WEIGHT: f32 = 3.0;
+/// Beats unsettle the pitch of a ringing chord now and then, but it stands still for most of this time.
+const RINGING_S: f32 = 1.0;
 /// One note may stand out of a mix for about this long.
 const PHRASE_S: f32 = 3.0;
 /// A pitch this many times under the usual one is more likely a pop's, or the common period of two notes.
@@ -70,6 +71,8 @@ pub struct Monophony {
     /// Averages of the frames' doubt and of their power.
     doubt: f32,
     power: f32,
+    /// The share of the time in which the pitch has lately stood still.
+    still_share: f32,
     /// That of the log of the pitch; `None` before there is one.
     register: Option<f32>,
     /// By bin, the power of the lead channel. A late copy in another would pass for a second singer.
@@ -86,6 +89,7 @@ impl Monophony {
             held_s: f32::MAX,
             doubt: 0.0,
             power: 0.0,
+            still_share: 0.0,
             register: None,
             spectrum: vec![0.0; bins].into(),
             peaks: Peaks::new(bins),
@@ -94,7 +98,7 @@ impl Monophony {
 
     pub fn reset(&mut self) {
         (self.explained, self.holds, self.held_s) = (1.0, true, f32::MAX);
-        (self.doubt, self.power, self.register) = Default::default();
+        (self.doubt, self.power, self.still_share, self.register) = Default::default();
     }
 
     /// `f0` is in bins, and `still` if it has not moved of late.
@@ -117,9 +121,11 @@ impl Monophony {
         // The faint end of a note is unclear in any voice, and counts for little.
         let share = one_pole_coefficient(step_s, MEMORY_S) * fast::min(power / self.power, 1.0);
         self.doubt += share * (doubt - self.doubt);
+        self.still_share += one_pole_coefficient(step_s, RINGING_S) * (f32::from(still) - self.still_share);
         let evidence = self.doubt * if still { STILL_WEIGHT } else { 1.0 };
         // A chord that rings on has not turned into a voice, however its upper notes fade.
-        self.holds = evidence < POLYPHONIC[usize::from(self.holds)] && (self.holds || !still);
+        let rings_on = !self.holds && (still || self.still_share > 0.5);
+        self.holds = evidence < POLYPHONIC[usize::from(self.holds)] && !rings_on;
         self.held_s = if self.holds { self.held_s + step_s } else { 0.0 };
 
         let fallen = f0.map_or(0.0, |f0| {
@@ -129,8 +135,10 @@ impl Monophony {
         });
 
         // Most harmonics missing are never a moment of a voice.
-        let heeded =
-            fast::max(smoothstep(self.doubt, HEEDED), smoothstep(missing, [MISSING[1], 2.0 * MISSING[1]]));
+        let heeded = fast::max(
+            smoothstep(self.doubt, POLYPHONIC),
+            smoothstep(missing, [MISSING[1], 2.0 * MISSING[1]]),
+        );
         let goal = if self.holds { (1.0 - f0.map_or(0.0, |_| doubt) * heeded) * (1.0 - fallen) } else { 0.0 };
         self.explained = approach(self.explained, goal, step_s / FADE_S);
     }
