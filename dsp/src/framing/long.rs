@@ -37,17 +37,17 @@ impl LongFraming {
     pub fn new(short: &Framing, band: &SubBand) -> Option<Self> {
         let design = short.design.long?;
         let samples = |ms: f32| super::short::samples(ms, band.rate_hz);
-        let fall = short.look_ahead / band.factor + 1;
+        let fall = short.look_ahead / band.factor() + 1;
         let [busy_rise, longest_rise] = design.half_ms.map(samples);
         let fft_size = fast_size(2 * longest_rise);
         let bin_hz = band.rate_hz / fft_size as f32;
         Some(Self {
             rate_hz: band.rate_hz,
             hop_s: short.hop_s(),
-            factor: band.factor,
+            factor: band.factor(),
             input_look_ahead: short.look_ahead,
             fall,
-            shortest_rise: samples(SHORTEST_RISE_MS).max(short.grain / band.factor),
+            shortest_rise: samples(SHORTEST_RISE_MS).max(short.grain / band.factor()),
             busy_rise,
             longest_rise,
             longest_prediction: longest_rise - fall,

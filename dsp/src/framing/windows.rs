@@ -56,10 +56,8 @@ impl Window {
             flatness.map_or((hann_period, 1.0), |(periods, power)| ((rise + fall) as f32 / periods, power));
         let rising = (0..rise).map(|n| hann(1.0 - n as f32 / rise as f32));
         let falling = (0..fall).map(|n| hann(n as f32 / fall as f32));
-        let mut analysis: Box<[f32]> = rising
-            .chain(falling)
-            .map(|weight| if power == 1.0 { weight } else { weight.portable_powf(power) })
-            .collect();
+        let mut analysis: Box<[f32]> =
+            rising.chain(falling).map(|weight| weight.portable_powf(power)).collect();
         let scale = 2.0 / analysis.iter().sum::<f32>();
         analysis.iter_mut().for_each(|weight| *weight *= scale);
 

@@ -7,16 +7,25 @@ use crate::math::vectorised;
 
 pub struct Decimator {
     /// Input samples to each of ours.
-    factor: usize,
+    pub factor: usize,
     kernel: Box<[Lanes]>,
-    /// Input samples that have come since our newest.
-    pub pending: usize,
+
+    pending: usize,
     samples: [f32; MAX_CHUNK],
 }
 
 impl Decimator {
     pub fn new(factor: usize, taps: impl ExactSizeIterator<Item = f32>) -> Self {
         Self { factor, kernel: vector::kernel(taps), pending: 0, samples: [0.0; MAX_CHUNK] }
+    }
+
+    pub fn reset(&mut self) {
+        self.pending = 0;
+    }
+
+    /// How many input samples have come since our newest.
+    pub fn pending(&self) -> usize {
+        self.pending
     }
 
     /// Gives `take` each channel's number and what its newest `appended` samples come to. Returns how many those are.

@@ -24,8 +24,6 @@ pub struct PitchBand {
     pub channels: Box<[Ring]>,
     /// How many of our samples there have been since the last reset.
     pub position: u64,
-    /// Input samples to each of ours.
-    factor: usize,
     decimator: Decimator,
     filters: Box<[BandPass]>,
 }
@@ -41,7 +39,6 @@ impl PitchBand {
             rate_hz,
             channels: (0..channels).map(|_| Ring::new((HISTORY_S * rate_hz) as usize)).collect(),
             position: 0,
-            factor,
             decimator: Decimator::new(factor, (0..taps).map(tap)),
             filters: vec![BandPass::new(rate_hz); channels].into(),
         }
@@ -50,17 +47,18 @@ impl PitchBand {
     pub fn reset(&mut self) {
         self.channels.iter_mut().for_each(Ring::clear);
         self.filters.fill(BandPass::new(self.rate_hz));
-        (self.position, self.decimator.pending) = (0, 0);
+        self.decimator.reset();
+        self.position = 0;
     }
 
     /// How many of our samples are newer than the input sample that is `age` samples old.
     pub fn samples_since(&self, age: usize) -> usize {
-        age.saturating_sub(KERNEL_OUTPUT_SAMPLES * self.factor / 2) / self.factor
+        age.saturating_sub(KERNEL_OUTPUT_SAMPLES * self.decimator.factor / 2) / self.decimator.factor
     }
 
     /// The most of our samples that `len` of the input's can bring.
     pub fn samples_in(&self, len: usize) -> usize {
-        len.div_ceil(self.factor)
+        len.div_ceil(self.decimator.factor)
     }
 
     /// Takes in the newest `appended` samples of `input`.

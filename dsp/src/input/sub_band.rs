@@ -20,8 +20,6 @@ pub struct SubBand {
     pub channels: Box<[Ring]>,
     /// How many of our samples there have been since the last reset.
     pub position: u64,
-    /// Input samples to each of ours.
-    pub factor: usize,
     decimator: Decimator,
 }
 
@@ -40,14 +38,19 @@ impl SubBand {
             rate_hz,
             channels: (0..channels).map(|_| Ring::new((HISTORY_S * rate_hz) as usize)).collect(),
             position: 0,
-            factor,
             decimator: Decimator::new(factor, (1..taps + 1).map(tap)),
         }
     }
 
     pub fn reset(&mut self) {
         self.channels.iter_mut().for_each(Ring::clear);
-        (self.position, self.decimator.pending) = (0, 0);
+        self.decimator.reset();
+        self.position = 0;
+    }
+
+    /// Input samples to each of ours.
+    pub fn factor(&self) -> usize {
+        self.decimator.factor
     }
 
     pub fn top_hz(&self) -> f32 {
@@ -56,7 +59,7 @@ impl SubBand {
 
     /// How many of the input's samples are newer than the instant of our newest.
     pub fn delay(&self) -> usize {
-        self.decimator.pending + KERNEL_REACH * self.factor - 1
+        self.decimator.pending() + KERNEL_REACH * self.decimator.factor - 1
     }
 
     /// Takes in the newest `appended` samples of `input`.

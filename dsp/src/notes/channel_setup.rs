@@ -60,6 +60,15 @@ impl ChannelSetup {
         self.manager_of(usize::from(channel) % CHANNELS).is_some()
     }
 
+    /// Whether `channel` belongs to a zone, as a member or as its manager.
+    pub(super) fn is_in_zone(&self, channel: usize) -> bool {
+        self.manager_of(channel).is_some()
+            || MANAGERS
+                .into_iter()
+                .zip(self.members)
+                .any(|(manager, members)| manager == channel && members > 0)
+    }
+
     /// `None` unless `channel` is a member of a zone.
     pub(super) fn manager_of(&self, channel: usize) -> Option<usize> {
         let mut zones = MANAGERS.into_iter().zip(self.members);

@@ -48,16 +48,8 @@ pub struct MidiChannels {
 
 impl MidiChannels {
     pub fn play(&mut self, channel: u8, event: NoteEvent, keyboard: &mut Keyboard) {
-        let before = self.setup;
-        self.setup.hear(channel, event);
-        // MPE 1.1, section 2.2.3: a channel that enters or leaves a zone stops its notes and resets its controls.
-        for (index, channel) in self.channels.iter_mut().enumerate() {
-            if before.manager_of(index) != self.setup.manager_of(index) {
-                *channel = Channel::default();
-            }
-        }
+        self.follow_setup(channel, event);
         let (index, is_member) = (usize::from(channel) % CHANNELS, self.setup.is_member(channel));
-        let is_manager = (0..CHANNELS).any(|other| self.setup.manager_of(other) == Some(index));
         let channel = &mut self.channels[index];
         match event {
             NoteEvent::On { note, velocity } if velocity > 0.0 => {
@@ -83,7 +75,7 @@ impl MidiChannels {
             }
             NoteEvent::Controller { .. } => {}
             NoteEvent::Pressure { amount } => {
-                if (is_member || is_manager)
+                if self.setup.is_in_zone(index)
                     && (amount > 0.0 || (amount == 0.0 && channel.pressure.is_some() && channel.down != 0))
                 {
                     channel.pressure = Some(amount.min(1.0));
@@ -111,6 +103,16 @@ impl MidiChannels {
     pub fn stop(&mut self, keyboard: &mut Keyboard) {
         self.setup.hear(0, NoteEvent::AllOff);
         (self.channels, self.leading, *keyboard) = Default::default();
+    }
+
+    /// MPE 1.1, section 2.2.3: a channel that enters or leaves a zone stops its notes and resets its controls.
+    fn follow_setup(&mut self, channel: u8, event: NoteEvent) {
+        let before = self.setup;
+        self.setup.hear(channel, event);
+        if self.setup != before {
+            let moved = |&index: &usize| before.manager_of(index) != self.setup.manager_of(index);
+            (0..CHANNELS).filter(moved).for_each(|index| self.channels[index] = Channel::default());
+        }
     }
 
     fn bend_st(&self, channel: usize) -> f32 {

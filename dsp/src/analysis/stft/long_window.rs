@@ -151,7 +151,7 @@ impl LongWindow {
         self.extrapolator.take_in(band, channels, offsets);
         if self.frames == 0 {
             self.onsets =
-                [newest - ((age / band.factor as u64) as i64).min((ONSET_S * framing.rate_hz) as i64); 2];
+                [newest - ((age / band.factor() as u64) as i64).min((ONSET_S * framing.rate_hz) as i64); 2];
             self.error_db = STEADY_ERROR_DB[0];
         }
         self.find_onset(newest);
@@ -163,8 +163,8 @@ impl LongWindow {
         );
 
         // Our newest sample is older than the input's, by the delay of the sub-band.
-        let after_centre = (framing.input_look_ahead - 1 - band.delay()).div_ceil(band.factor);
-        self.centre_offset = after_centre * band.factor + band.delay() + 1 - framing.input_look_ahead;
+        let after_centre = (framing.input_look_ahead - 1 - band.delay()).div_ceil(band.factor());
+        self.centre_offset = after_centre * band.factor() + band.delay() + 1 - framing.input_look_ahead;
         let centre = newest - 1 - after_centre as i64;
         let hop = centre - std::mem::replace(&mut self.centre, centre);
         self.radians_per_hop = 2.0 * PI * hop as f32 / framing.fft_size as f32;
