@@ -19,8 +19,6 @@ use crate::math::{POWER_FLOOR, one_pole_coefficient, vector};
 const SILENCE: f32 = 1e-16;
 /// With no pitch to go by, an envelope joins peaks this far apart: formants in noise, and no single note of a chord.
 const UNVOICED_SPACING_HZ: [f32; 2] = [300.0, 600.0];
-/// No window parts closer harmonics than these.
-const LEAST_SPACING_HZ: f32 = 55.0;
 /// A pitch this certain gets the window that suits it, even if the sound is not taken for one voice.
 const SURE_CERTAINTY: f32 = 0.5;
 /// Another channel takes the lead when it has this many times the power: 6 dB.
@@ -171,8 +169,7 @@ impl FrontEnd {
     pub fn peak_spacing(&self) -> f32 {
         let [noise_hz, chord_hz] = UNVOICED_SPACING_HZ;
         let unvoiced = (noise_hz + self.chordal * (chord_hz - noise_hz)) / self.frame.framing.bin_hz();
-        let f0_bins = self.fundamental.map_or(unvoiced, |fundamental| fundamental.f0_bins);
-        let voiced = f0_bins.max(LEAST_SPACING_HZ / self.frame.framing.bin_hz());
+        let voiced = self.fundamental.map_or(unvoiced, |fundamental| fundamental.f0_bins);
         // Under a pitch that is too low, the envelope would follow the partials, and take them away as they move.
         voiced + (1.0 - self.monophony.explained).powi(2) * (unvoiced - voiced).max(0.0)
     }

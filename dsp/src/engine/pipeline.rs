@@ -13,10 +13,8 @@ use crate::plan::{self, EASING_S, Plan, Prewarp};
 use crate::render::Renderer;
 use crate::{Decision, Mode, Pitches, Settings, Snapshot, Speaker};
 
-/// Once the phases are back, the input itself takes over in this time.
-const TO_UNTOUCHED_S: f32 = 0.1;
-/// It gives way quickly, before a shifted sound could be heard beside it.
-const FROM_UNTOUCHED_S: f32 = 0.01;
+/// The input itself takes over, or gives way, in this time: before a shifted sound could be heard beside it.
+const UNTOUCHED_FADE_S: f32 = 0.01;
 /// A display turns to another sound when that has this many times the power: 6 dB.
 const SHOWN_RATIO: f32 = 4.0;
 
@@ -211,12 +209,8 @@ impl Pipeline {
         let step_s = self.framing.hop_s();
         self.neutral_s = if self.is_neutral() { (self.neutral_s + step_s).min(EASING_S) } else { 0.0 };
         let unheard = self.control_delay.current.settings.bypass && !self.watched;
-        let (goal, fade_s) = if self.neutral_s == EASING_S || unheard {
-            (1.0, TO_UNTOUCHED_S)
-        } else {
-            (0.0, FROM_UNTOUCHED_S)
-        };
-        self.untouched_share = approach(self.untouched_share, goal, step_s / fade_s);
+        let goal = f32::from(self.neutral_s == EASING_S || unheard);
+        self.untouched_share = approach(self.untouched_share, goal, step_s / UNTOUCHED_FADE_S);
     }
 
     pub fn snapshot(&self, sidechain: &Input, out: &mut Snapshot) {

@@ -22,7 +22,7 @@ pub struct Coherence {
     /// By bin, the real and imaginary parts of the cross-spectrum, summed over time.
     cross: [Box<[f32]>; 2],
     /// Each channel's compressed power, summed over the bins and over time.
-    pub powers: [f32; 2],
+    powers: [f32; 2],
 }
 
 impl Coherence {

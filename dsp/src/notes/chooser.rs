@@ -8,6 +8,8 @@ use crate::Settings;
 const HYSTERESIS_ST: f32 = 0.07;
 /// A slide passes over notes that would sound for less than this: they would be heard as a blur.
 const SHORTEST_PASSING_S: f32 = 0.07;
+/// No vibrato or step takes the pitch this much further from its note than from the nearest. The tracker's leaps do.
+const REACH_ST: f32 = 2.5;
 
 #[derive(Clone, Copy, Default)]
 pub struct Chooser {
@@ -30,4 +32,13 @@ impl Chooser {
         }
         self.note
     }
+}
+
+/// `note`, unless the pitch has leapt away from it. The note is chosen late, and to correct to it would shift by the leap.
+pub fn within_reach(note: i32, pitch: f32, notes: NoteSet, settings: &Settings) -> i32 {
+    let distance_st = |note: i32| (pitch - settings.detuned(note)).abs();
+    notes
+        .nearest(pitch, settings)
+        .filter(|&nearest| distance_st(note) > distance_st(nearest) + REACH_ST)
+        .unwrap_or(note)
 }

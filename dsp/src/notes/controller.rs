@@ -1,25 +1,21 @@
 //! Gives each voice its shift, gain and place, frame by frame.
 
-use super::chooser::Chooser;
+use super::chooser::{Chooser, within_reach};
 use super::correction::Corrector;
 use super::drift::Drift;
 use super::harmony::{self, Harmoniser, Lead, Line, Role};
 use super::melody::{Melody, Sung};
 use super::tuning::{CONCERT_A, tuning_st};
 use super::{ControlState, NoteSet};
+use crate::MidiMode;
 use crate::limits::VOICES;
 use crate::math::{approach, semitones_to_ratio};
-use crate::{MidiMode, Settings};
 
 const MIDDLE_C: i32 = 60;
 /// Transpose, correction and keys together shift no further than this.
 const MAX_SHIFT_ST: f32 = 48.0;
-/// No vibrato or step takes the pitch this much further from its note than from the nearest. The tracker's leaps do.
-const REACH_ST: f32 = 2.5;
-/// A voice fades in or out over this time: tight, and with the grains' overlap, free of clicks.
+/// A voice fades in, out or to one side over this time: tight, and with the grains' overlap, free of clicks.
 const FADE_S: f32 = 0.012;
-/// A voice crosses half the stereo field in this time when the chord around it changes.
-const PAN_S: f32 = 0.06;
 
 /// What a frame's singing was tuned to.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -61,7 +57,7 @@ impl VoiceShift {
     /// Fades and moves toward `role`, or to rest.
     fn take(&mut self, role: Option<Role>, step_s: f32) {
         let Role { line, gain, pan } = role.unwrap_or(Role { line: self.line, gain: 0.0, pan: self.pan });
-        self.pan = if self.gain == 0.0 { pan } else { approach(self.pan, pan, step_s / PAN_S) };
+        self.pan = if self.gain == 0.0 { pan } else { approach(self.pan, pan, step_s / FADE_S) };
         // A voice that is late comes in late.
         let fade_s = FADE_S + 2.0 * self.drift.lateness_s;
         (self.line, self.gain) = (line, approach(self.gain, gain, step_s / fade_s));
@@ -193,13 +189,4 @@ impl VoiceController {
         (lead.shift_st, lead.gain, lead.pan, lead.line) == (0.0, 1.0, 0.0, Line::Lead)
             && others.iter().all(|part| part.gain == 0.0)
     }
-}
-
-/// `note`, unless the pitch has leapt away from it. The note is chosen late, and to correct to it would shift by the leap.
-fn within_reach(note: i32, pitch: f32, notes: NoteSet, settings: &Settings) -> i32 {
-    let distance_st = |note: i32| (pitch - settings.detuned(note)).abs();
-    notes
-        .nearest(pitch, settings)
-        .filter(|&nearest| distance_st(note) > distance_st(nearest) + REACH_ST)
-        .unwrap_or(note)
 }

@@ -7,12 +7,10 @@ use crate::math::one_pole_coefficient;
 const LEAVING_ST: f32 = 0.6;
 /// From this Retune Time up, a slide is left whole. Below it, it turns more and more into steps.
 const WHOLE_SLIDES_S: f32 = 0.06;
-/// The start of a slide passes for a fault; the pull against it is let go over this time.
-const LET_GO_S: f32 = 0.015;
+/// A pull is let go over this time: in unvoiced sound, and when what passed for a fault proves to be a slide.
+const LET_GO_S: f32 = 0.01;
 /// The usual correction of a note is taken over this time, a cycle of vibrato or more.
 const USUAL_S: f32 = 0.2;
-/// In unvoiced sound the correction fades within a few frames.
-const RELEASE_S: f32 = 0.01;
 /// A correction under this cannot be heard. Left out, it lets the note come back in phase with the dry sound.
 const NEGLIGIBLE_ST: f32 = 0.015;
 
@@ -34,7 +32,7 @@ impl Corrector {
     /// The shift that fully corrects what is sung to its note, one frame of `step_s` after the last call.
     pub fn correct(&mut self, aim: Option<(Sung, f32)>, retune_s: f32, step_s: f32) -> f32 {
         let Some((sung, target)) = aim else {
-            let fading_st = self.shift_st * (1.0 - one_pole_coefficient(step_s, RELEASE_S));
+            let fading_st = self.shift_st * (1.0 - one_pole_coefficient(step_s, LET_GO_S));
             let shift_st = if fading_st.abs() < NEGLIGIBLE_ST { 0.0 } else { fading_st };
             *self = Self { shift_st, pull_st: shift_st, ..Self::default() };
             return shift_st;

@@ -11,8 +11,6 @@ const LATENESS_S: [f32; 2] = [0.005, 0.03];
 /// How long the pitch, the formants and the lateness take to find a new value: the pitch within a note, and the
 /// others within a phrase.
 const WANDER_S: [f32; 3] = [0.37, 1.3, 0.9];
-/// Each voice wanders this much slower than the last, so that they never move in step.
-const SLOWING: f32 = 0.13;
 
 #[derive(Clone, Copy, Default)]
 pub struct Drift {
@@ -27,7 +25,7 @@ impl Drift {
     /// Moves on to `time_s`. `amount` is from 0 to 1.
     pub fn wander(&mut self, voice: usize, time_s: f64, amount: f32) {
         let value = |kind: usize| {
-            let turns = time_s / f64::from(WANDER_S[kind] * (1.0 + SLOWING * voice as f32));
+            let turns = time_s / f64::from(WANDER_S[kind]);
             amount * noise((WANDER_S.len() * voice + kind) as u32, turns)
         };
         let [least_s, most_s] = LATENESS_S;

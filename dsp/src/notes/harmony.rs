@@ -2,7 +2,7 @@
 
 use super::ControlState;
 use super::chooser::Chooser;
-use super::melody::Sung;
+use super::melody::{LONGEST_GAP_S, Sung};
 use super::note_set::NoteSet;
 use crate::limits::VOICES;
 use crate::math::{DB_PER_NEPER, Portable, one_pole_coefficient};
@@ -18,8 +18,6 @@ const ACCIDENTAL_ST: f32 = 0.7;
 const ACCIDENTAL_S: f32 = 0.12;
 /// Intervals this near are one, differently tuned: just ones differ by a comma, and quarter tones by 0.5.
 const SAME_INTERVAL_ST: f32 = 0.3;
-/// The added voices outlast the pitch by this, so that a rough period makes no hole in them.
-const HOLD_S: f32 = 0.03;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Line {
@@ -106,7 +104,8 @@ impl Harmoniser {
             let sung = if note.is_some() { sung } else { Sung { centre, ..sung } };
             Some((sung, note.or_else(|| self.chooser.choose(&sung, notes, settings, step_s))?, centre))
         });
-        self.held_s = if lead.is_some() { HOLD_S } else { (self.held_s - step_s).max(0.0) };
+        // The added voices outlast the pitch, so that a rough period makes no hole in them.
+        self.held_s = if lead.is_some() { LONGEST_GAP_S } else { (self.held_s - step_s).max(0.0) };
         // Around a note that the scale lacks, the voices stay in the key.
         let astray_st = lead.map_or(0.0, |(_, note, centre)| centre - settings.detuned(note));
         self.outside_s = if astray_st.abs() > ACCIDENTAL_ST { self.outside_s + step_s } else { 0.0 };

@@ -4,7 +4,7 @@
 //! goes further than vibrato could take it, or comes to rest elsewhere, which vibrato never does. Any slower
 //! change simply carries the mean along. Pitches are MIDI note numbers at A = 440 Hz, with fractions.
 
-use crate::math::{fast, flushed, one_pole_coefficient, vector};
+use crate::math::{fast, vector};
 
 /// Room for [`SWING_MEMORY_S`] at the shortest hop.
 const HISTORY: usize = 136;
@@ -17,12 +17,6 @@ pub const USUAL_CYCLE_S: f32 = 0.18;
 pub const HALF_CYCLE_S: [f32; 2] = [0.055, 0.14];
 /// Smaller swings are a steady note's own unsteadiness.
 const LEAST_DEPTH_ST: f32 = 0.1;
-/// How far each cycle that is heard moves the one that is expected.
-const CYCLE_SHARE: f32 = 0.7;
-/// A vibrato may grow by this factor from one swing to the next. What goes further is the start of a step.
-const DEPTH_GROWTH: f32 = 1.3;
-/// Its depth is taken up and let go over this time.
-const DEPTH_GLIDE_S: f32 = 0.015;
 
 /// A pitch this far from the centre has left the note: no first swing of a vibrato gets there.
 const LEAP_ST: f32 = 1.5;
@@ -30,8 +24,6 @@ const LEAP_ST: f32 = 1.5;
 const LEAP_BEYOND_SWINGS: [f32; 2] = [1.2, 0.7];
 /// Swings are remembered for two cycles, through changes of note too.
 const SWING_MEMORY_S: f32 = 0.4;
-/// Wider swings than this are ornaments, and are followed.
-const MAX_EXTENT_ST: f32 = 1.3;
 /// A leap overshoots by as much as the singer's swings, up to this.
 const MAX_OVERSHOOT_ST: f32 = 0.7;
 /// A slide has arrived when it is slower than this, a fifth of a vibrato's speed.
@@ -119,8 +111,6 @@ pub struct Melody {
     overshoot_st: f32,
     cycle_s: f32,
     swings: Swings,
-    /// The furthest from the centre that counts as vibrato.
-    reach_st: f32,
 }
 
 impl Melody {
@@ -138,7 +128,6 @@ impl Melody {
             overshoot_st: 0.0,
             cycle_s: USUAL_CYCLE_S,
             swings: Swings::default(),
-            reach_st: 0.0,
         }
     }
 
@@ -170,17 +159,13 @@ impl Melody {
         let doubt_st = fast::min(fast::max(FIRST_DOUBT_ST, distance_st.abs()) * unheard, unrest_st)
             + young * self.overshoot_st.abs();
 
-        if let Some(cycle_s) = self.swings.follow(distance_st, self.step_s) {
-            self.cycle_s += CYCLE_SHARE * (cycle_s - self.cycle_s);
-        }
-        let reach_st = self.swings.last.map_or(0.0, |(_, depth_st)| DEPTH_GROWTH * depth_st);
-        self.reach_st = flushed(
-            self.reach_st + one_pole_coefficient(self.step_s, DEPTH_GLIDE_S) * (reach_st - self.reach_st),
-        );
+        self.cycle_s = self.swings.follow(distance_st, self.step_s).unwrap_or(self.cycle_s);
+        // What goes further than the last swing is the start of a step.
+        let reach_st = self.swings.last.map_or(0.0, |(_, depth_st)| depth_st);
         Some(Sung {
             pitch,
             centre: self.centre,
-            vibrato_st: fast::clamp(distance_st, -self.reach_st, self.reach_st),
+            vibrato_st: fast::clamp(distance_st, -reach_st, reach_st),
             age_s: self.age as f32 * self.step_s,
             sliding: self.leap != 0.0,
             doubt_st,
@@ -199,7 +184,7 @@ impl Melody {
         }
         let distance_st = pitch - self.centre;
         if self.leap == 0.0 && distance_st.abs() > LEAP_ST {
-            let (extent_st, [factor, margin_st]) = (self.extent_st().min(MAX_EXTENT_ST), LEAP_BEYOND_SWINGS);
+            let (extent_st, [factor, margin_st]) = (self.extent_st(), LEAP_BEYOND_SWINGS);
             if distance_st.abs() > factor * extent_st + margin_st {
                 self.leap = distance_st.signum();
                 self.overshoot_st = self.leap * extent_st.min(MAX_OVERSHOOT_ST);

@@ -82,6 +82,17 @@ fn a_whistle_moves_and_stays_one_tone_in_every_mode() {
     }
 }
 
+#[test]
+fn a_lone_tone_above_any_pitch_is_not_taken_for_breath() {
+    let mut checks = Checks::default();
+    for mode in ["voice", "music"] {
+        for hz in [5500.0, 6500.0] {
+            let output = shift(&format!("mode={mode} transpose=2"), &sine(hz, 0.1, 2.0, RATE));
+            checks.over(steady(&output).purity_db(&[hz * ratio(2.0)]), 20.0, (mode, hz));
+        }
+    }
+}
+
 /// Uneven pulses through a tract.
 fn fry(pulse_hz: f32, tract: Tract) -> Vec<f32> {
     let (mut random, mut pulses, mut place) =

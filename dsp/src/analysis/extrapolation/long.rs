@@ -12,8 +12,6 @@ use crate::math::{POWER_FLOOR, vectorised};
 
 /// A model has this many taps for each sample that it is fitted to; more would fit the noise.
 const ORDER_SHARE: f32 = 0.45;
-/// It is trusted for this share of the time that it has seen.
-const HORIZON_SHARE: f32 = 0.6;
 /// The least that is fitted, even just after an onset.
 const LEAST_FITTED_S: f32 = 0.012;
 /// A multiplication in a prediction, as a share of the work of one sample in a stage of the lattice.
@@ -154,7 +152,8 @@ impl Extrapolator {
             (0..self.channels.len()).for_each(|channel| add_in_phase(newest(channel), newest(lead), sum));
         });
         self.models[1].order = ((ORDER_SHARE * len as f32) as usize).min(self.framing.most_taps);
-        self.models[1].horizon = ((HORIZON_SHARE * len as f32) as usize).min(wanted);
+        // It is trusted for as long as it has seen.
+        self.models[1].horizon = len.min(wanted);
         self.step = Step::Fit;
     }
 }

@@ -16,8 +16,6 @@ use crate::math::{POWER_FLOOR, fast, flushed, one_pole_coefficient, unit_smooths
 const SEARCH_SHARE: f32 = 0.06;
 /// It is measured over a period, but no less than this.
 const LEAST_SPAN_S: f32 = 0.006;
-/// A high note repeats several periods at once, at least this long, so that errors add up slowly.
-const LEAST_LAG_S: f32 = 0.002;
 /// The period's rate of change is a difference of noisy readings, and is smoothed over this time.
 const SLOPE_MEMORY_S: f32 = 0.012;
 
@@ -48,7 +46,8 @@ impl PeriodFinder {
     pub fn find(&mut self, input: &Input, lead: usize, tracked_hz: f32, framing: &Framing) -> Extension {
         let pitch_band = &input.pitch_band;
         let (period, samples) = (pitch_band.rate_hz / tracked_hz, input.sample_rate_hz / pitch_band.rate_hz);
-        let least = (LEAST_LAG_S * pitch_band.rate_hz).max(2.0 * SPARE as f32 / samples);
+        // Periods too short to read a vector from are repeated several at a time.
+        let least = 2.0 * SPARE as f32 / samples;
         let tracked = period * (least / period).ceil();
         let span = tracked.max(LEAST_SPAN_S * pitch_band.rate_hz) as usize;
         // Short of the next multiple of the period.

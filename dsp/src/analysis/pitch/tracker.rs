@@ -25,8 +25,6 @@ const CONTINUITY_BONUS: f32 = 0.03;
 const PROVEN_BONUS: f32 = 0.25;
 /// It is proven by lying this near to the clearest lag.
 const PROOF_MARGIN: f32 = 0.015;
-/// The time for which it must: longer than a note's first harmonics take to arrive.
-const PROOF_S: f32 = 0.03;
 /// The proof fades over this time, so that a true leap of an octave down is followed in the end.
 const PROOF_FADE_S: f32 = 0.6;
 /// How far the pitch may move in a frame and still count as continued.
@@ -109,7 +107,7 @@ impl PitchTracker {
         let voiced = clarity > needed;
         self.proof = match (goes_on, clarity > clearest - PROOF_MARGIN) {
             (false, _) => 0.0,
-            (true, true) => (self.proof + self.interval_s / PROOF_S).min(1.0),
+            (true, true) => 1.0,
             (true, false) => self.proof * (1.0 - one_pole_coefficient(self.interval_s, PROOF_FADE_S)),
         };
         let hz = self.rate_hz / period;

@@ -6,9 +6,6 @@ use crate::math::vector::{LANES, lanes};
 use crate::math::{fast, vectorised, wrap};
 use crate::spectrum::{Spectrum, cross};
 
-/// A measured frequency further than this many bins from its peak is noise, not a partial's.
-const MAX_STRAY_BINS: f32 = 3.0;
-
 /// A peak and its skirts, from valley to valley.
 #[derive(Clone, Copy, Default)]
 pub struct Peak {
@@ -19,15 +16,6 @@ pub struct Peak {
     pub high: u32,
     /// The mean over the last hop, in bins.
     pub frequency: f32,
-}
-
-impl Peak {
-    /// Where it lies, in bins.
-    #[inline(always)]
-    pub fn centre(&self) -> f32 {
-        let bin = self.bin as f32;
-        if (self.frequency - bin).abs() < MAX_STRAY_BINS { self.frequency } else { bin }
-    }
 }
 
 pub struct Peaks {

@@ -1,6 +1,6 @@
 //! The voicing mask: the share of each band that has a pitch. With Preserve on, only that share is shifted.
 //!
-//! In a voice, it is what repeats at the fundamental, and any steady tone beside it. A chord or a mix counts whole.
+//! In a voice, it is what repeats at the fundamental. A chord or a mix counts whole.
 //! A breath does neither, and so stays where it is.
 
 use super::monophony::RUMBLE_HZ;
@@ -12,11 +12,9 @@ use crate::analysis::pitch::fundamental::Fundamental;
 use crate::analysis::stft::frame::Frame;
 use crate::bands::{self, Bands};
 use crate::framing::{Framing, Schedule, Task, Window};
-use crate::math::{approach, fast, one_pole_coefficient, smoothstep, vector, vectorised};
+use crate::math::{fast, one_pole_coefficient, smoothstep, vector, vectorised};
 use crate::modes::Synthesis;
 
-/// From the phase coherence of a band of noise to that of a tone.
-const STEADY: [f32; 2] = [0.55, 0.75];
 /// Over this range, a band comes to hold enough bins for one frame to tell tones from noise.
 const TREBLE_HZ: [f32; 2] = [1500.0, 3000.0];
 /// The upper partials of a chord are too dense to part, and as flat as noise. They carry its key up to this range.
@@ -25,15 +23,11 @@ const MIX_TREBLE_HZ: [f32; 2] = [11_000.0, 16_000.0];
 const FLATNESS_WIDTH_HZ: f32 = 500.0;
 /// From the log of the spectral flatness that noise seldom falls under to that of tones. Noise's mean is -0.58.
 const TONAL_LOG_FLATNESS: [f32; 2] = [-1.6, -2.4];
-/// A voice comes and goes in about this time.
-const GLIDE_S: f32 = 0.005;
 /// A tract that moves makes the harmonics differ from one period to the next, and a clean vowel seem to have
 /// this share of noise. From the second, all of it is believed.
 const SEEMING_NOISE: [f32; 2] = [0.02, 0.08];
 /// Noise seems by chance to have this share of pitch. From the second, all of it is believed.
 const SEEMING_PITCH: [f32; 2] = [0.2, 0.4];
-/// Over this range, a voice comes to stand clear of the notes that accompany it in a mix.
-const ACCOMPANIMENT_HZ: [f32; 2] = [400.0, 1000.0];
 /// Breath lasts, and the unevenness of a consonant or a leap does not. So at 1 kHz, a voice's noise is
 /// believed only after this time; the time falls with the square of the frequency.
 const BELIEF_S: f32 = 0.2;
@@ -76,8 +70,6 @@ pub struct VoicingMask {
     mix_treble: Bands,
     /// Whether a voice is likely to have other notes under it, which must not be taken for its breath.
     accompanied: bool,
-    /// How far each band is free of those.
-    unaccompanied: Bands,
 }
 
 impl VoicingMask {
@@ -110,9 +102,6 @@ impl VoicingMask {
             treble: by_hz(&|hz| smoothstep(hz, TREBLE_HZ)),
             mix_treble: by_hz(&|hz| smoothstep(hz, MIX_TREBLE_HZ)),
             accompanied,
-            unaccompanied: by_hz(&|hz| {
-                if accompanied { smoothstep(hz, ACCOMPANIMENT_HZ) } else { 1.0 }
-            }),
         }
     }
 
@@ -144,7 +133,7 @@ impl VoicingMask {
     pub fn follow(&mut self, front: &FrontEnd) {
         let (framing, window, voice) = (&front.frame.framing, front.windows.current(), front.voice());
         let trust = fast::max(self.stationarity.notes, front.pitch.certainty);
-        self.voicing = approach(self.voicing, trust * f32::from(voice.is_some()), framing.hop_s() / GLIDE_S);
+        self.voicing = trust * f32::from(voice.is_some());
         self.floor_top = match voice {
             _ if self.accompanied || !front.is_monophonic() => 0.0,
             Some(voice) => {
@@ -208,16 +197,14 @@ vectorised! {
         let voicing = this.voicing;
         let (pitched, treble, peaky, breath) =
             (&mut this.pitched[..len], &this.treble[..len], &this.peaky[..len], &this.breath[..len]);
-        let (repeating, phase_coherence) =
-            (&this.period_coherence.share[..len], &this.phase_coherence.by_band[..len]);
-        let unaccompanied = &this.unaccompanied[..len];
+        let repeating = &this.period_coherence.share[..len];
+
         let above_notes = if alone { treble } else { &this.mix_treble[..len] };
         for band in 0..len {
             let tones = fast::min(notes * (1.0 - above_notes[band]) + treble[band] * peaky[band], 1.0);
             let elsewhere = (1.0 - tones) * (1.0 - notes * repeating[band]);
-            let in_voice = voicing * unaccompanied[band] * (explained + (1.0 - explained) * treble[band]);
-            let noise = (elsewhere + in_voice * (breath[band] - elsewhere))
-                * (1.0 - smoothstep(phase_coherence[band], STEADY));
+            let in_voice = voicing * (explained + (1.0 - explained) * treble[band]);
+            let noise = elsewhere + in_voice * (breath[band] - elsewhere);
             let share = 1.0 - noise * smoothstep(noise, SEEMING_NOISE);
             pitched[band] = share * smoothstep(share, SEEMING_PITCH);
         }

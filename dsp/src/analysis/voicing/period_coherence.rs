@@ -19,8 +19,6 @@ const WIDTH_SHARE: f32 = 0.16;
 const MEMORY_S: f32 = 0.02;
 /// Over this range of correlation, a frame's own reading takes over from the average, whatever its angle.
 const BELIEVED: [f32; 2] = [0.6, 0.9];
-/// A band is not predicted to grow by more than this in a period.
-const MAX_GROWTH: f32 = 1.5;
 /// What rounding leaves of an earlier sound under this share of the frame (-40 dB) is not believed.
 const LEAST_EARLIER_SHARE: f32 = 1e-4;
 
@@ -31,7 +29,8 @@ struct Reading {
     centre: f32,
     /// With the sound a period earlier.
     correlation: Complex32,
-    growth: f32,
+    /// What is left of that sound, at most 1.
+    decay: f32,
 }
 
 pub struct PeriodCoherence {
@@ -44,7 +43,7 @@ pub struct PeriodCoherence {
     pub pulsation: Complex32,
     /// The real part of the correlation, averaged: the one reading that noise does not bias.
     in_phase: Bands,
-    /// This frame's correlation, in two parts, and growth.
+    /// This frame's correlation, in two parts, and decay.
     read: [Bands; 3],
     products: Products,
     readings: Vec<Reading>,
@@ -140,7 +139,7 @@ vectorised! {
             readings.push(Reading {
                 centre: 0.5 * (low + high),
                 correlation,
-                growth: fast::min(now_root / earlier_root, MAX_GROWTH),
+                decay: fast::min(now_root / earlier_root, 1.0),
             });
             // By a fourth root of their power, weak groups still have a say.
             let weight = now_root.sqrt() * (high - low) * fast::max(1.0 - correlation.norm_sqr(), 0.0);
@@ -154,7 +153,7 @@ vectorised! {
     fn judge(this: &mut PeriodCoherence) {
         join_readings(&this.readings, &mut this.read);
         let (len, [predicted_re, predicted_im]) = (this.share.len(), &mut this.prediction);
-        let [re, im, growth] = [&this.read[0][..len], &this.read[1][..len], &this.read[2][..len]];
+        let [re, im, decay] = [&this.read[0][..len], &this.read[1][..len], &this.read[2][..len]];
         let (share, in_phase) = (&mut this.share[..len], &mut this.in_phase[..len]);
         let (predicted_re, predicted_im) = (&mut predicted_re[..len], &mut predicted_im[..len]);
         let memory_share = this.memory_share;
@@ -164,15 +163,15 @@ vectorised! {
                 (fast::max(in_phase[band], 0.0), (re[band] * re[band] + im[band] * im[band]).sqrt());
             let believed = smoothstep(own, BELIEVED);
             share[band] = fast::min(usual + believed * (own - usual), 1.0);
-            predicted_re[band] = growth[band] * (usual + believed * (re[band] - usual));
-            predicted_im[band] = growth[band] * believed * im[band];
+            predicted_re[band] = decay[band] * (usual + believed * (re[band] - usual));
+            predicted_im[band] = decay[band] * believed * im[band];
         }
     }
 }
 
 /// Joins the readings with straight lines.
 #[inline(always)]
-fn join_readings(readings: &[Reading], [re, im, growth]: &mut [Bands; 3]) {
+fn join_readings(readings: &[Reading], [re, im, decay]: &mut [Bands; 3]) {
     let (mut low, mut start) = (readings.first().copied().unwrap_or_default(), 0);
     let beyond = Reading { centre: bands::centre(re.len()), ..readings.last().copied().unwrap_or_default() };
     for &high in readings.iter().chain([&beyond]) {
@@ -181,8 +180,8 @@ fn join_readings(readings: &[Reading], [re, im, growth]: &mut [Bands; 3]) {
         for band in start..end {
             let along = fast::clamp((bands::centre(band) - low.centre) * per_bin, 0.0, 1.0);
             let correlation = low.correlation + along * (high.correlation - low.correlation);
-            (re[band], im[band], growth[band]) =
-                (correlation.re, correlation.im, low.growth + along * (high.growth - low.growth));
+            (re[band], im[band], decay[band]) =
+                (correlation.re, correlation.im, low.decay + along * (high.decay - low.decay));
         }
         (low, start) = (high, end);
     }

@@ -12,9 +12,7 @@ use crate::math::{POWER_FLOOR, Portable, fast, flushed, one_pole_coefficient, sm
 const TOP_HZ: f32 = 3200.0;
 /// Frames at least this share of a window apart have next to none of their noise in common.
 const LAG_SHARE: f32 = 0.8;
-/// The ripple is remembered for about as long as a quick note lasts.
-const RIPPLE_MEMORY_S: f32 = 0.08;
-/// One frame's answer scatters, and is averaged over this time.
+/// The ripple, and the share of it that lasts, are remembered for about as long as a quick note.
 const MEMORY_S: f32 = 0.1;
 /// From the share of the ripple that lasts in a scream to that in the densest orchestra.
 const LASTING: [f32; 2] = [0.06, 0.13];
@@ -102,7 +100,7 @@ impl Stationarity {
 vectorised! {
     /// Takes in the ripple of `level`, and returns how much of it was there before.
     fn lasting_share(this: &mut Stationarity, level: &[f32], power: &[f32]) -> f32 {
-        let share = one_pole_coefficient(this.interval_s, RIPPLE_MEMORY_S);
+        let share = one_pole_coefficient(this.interval_s, MEMORY_S);
         let ripple = &mut this.ripples[0];
         // The newest takes the place of the oldest, which goes into the memory.
         for (remembered, old) in this.remembered.iter_mut().zip(ripple.iter()) {

@@ -19,8 +19,6 @@ use crate::plan::region::{Batch, INAUDIBLE_LEVEL, Regions};
 
 /// The corner of the K-weighting's high-pass (ITU-R BS.1770).
 const HIGH_PASS_HZ: f32 = 38.0;
-/// Below this the weighting is held, so that a shift into the sub-bass is not made up for with level.
-const LOWEST_WEIGHTED_HZ: f32 = 45.0;
 /// The middle of the K-weighting's shelf.
 const SHELF_HZ: f32 = 1700.0;
 /// What the shelf adds to the weight of the treble: 4 dB.
@@ -78,7 +76,7 @@ impl Loudness {
     pub fn new(framing: &Framing) -> Self {
         let hz = |bin: usize| bin as f32 * framing.bin_hz();
         let weight = |bin: usize| {
-            let hz = hz(bin).max(LOWEST_WEIGHTED_HZ);
+            let hz = hz(bin.max(1));
             (1.0 + SHELF_RISE / (1.0 + (SHELF_HZ / hz).powi(4))) / (1.0 + (HIGH_PASS_HZ / hz).powi(2)).powi(2)
         };
         let place =

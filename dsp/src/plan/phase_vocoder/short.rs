@@ -122,7 +122,7 @@ impl PhaseVocoder {
 /// The region of `peak`, at `ratio` times its frequency.
 #[inline(always)]
 pub fn moved(peak: &Peak, ratio: f32, angle: f32) -> Region {
-    let (source, offset) = (peak.centre(), peak.centre() * (ratio - 1.0));
+    let (source, offset) = (peak.frequency, peak.frequency * (ratio - 1.0));
     Region {
         low: peak.low as f32 + offset,
         high: peak.high as f32 + offset,

@@ -18,7 +18,8 @@ use crate::spectrum::Spectrum;
 
 /// Fills the audible band for any output pitch from 20 Hz up.
 pub const MAX_HARMONICS: usize = 1024;
-/// A harmonic keeps its source until another is this much nearer, in harmonics.
+/// A harmonic keeps its source until another is this much nearer, in harmonics. An octave down, every other one lies
+/// halfway between two.
 const SOURCE_HYSTERESIS: f32 = 0.22;
 
 /// A change of source leaves the phase where it was; the offset that this takes fades over this time.

@@ -8,8 +8,6 @@ use crate::plan::region::Region;
 
 /// Regions that crowd together keep at least this share of the spacing, or they would cut their peaks.
 const MIN_WIDTH: f32 = 0.8;
-/// While no noise stays to fill the gaps, regions that spread apart grow to this; more takes in their neighbours.
-const MAX_WIDTH: f32 = 1.1;
 /// Under the fundamental the envelope is unknown, and goes on as it came from the second harmonic, by at most
 /// this (13 dB) in all. Left flat, it would press a soft voice that is shifted down.
 const MAX_BASS_RISE: f32 = 1.5;
@@ -32,7 +30,7 @@ pub struct Layout {
 impl Layout {
     pub fn new(context: &FrameContext, f0_bins: f32, warp: &Prewarp, shares: &Shares) -> Self {
         let ratio = warp.pitch_ratio;
-        let width = f0_bins * ratio.clamp(MIN_WIDTH, 1.0 + (1.0 - shares.separated) * (MAX_WIDTH - 1.0));
+        let width = f0_bins * ratio.clamp(MIN_WIDTH, 1.0);
         let top = context.nyquist().min(shares.top * warp.formants.greatest_ratio + (1.0 + ratio) * f0_bins);
         let bass_rise = context.target.level_at(f0_bins) - context.target.level_at(2.0 * f0_bins);
         Self {
