@@ -42,8 +42,10 @@ impl Spectrum {
         self.im.fill(0.0);
     }
 
-    pub fn scale(&mut self, gain: f32) {
-        self.re.iter_mut().chain(self.im.iter_mut()).for_each(|part| *part *= gain);
+    /// Scales the first `bins`, and a margin on either side of them.
+    pub fn scale_below(&mut self, bins: usize, gain: f32) {
+        let len = bins + 2 * MARGIN;
+        self.re[..len].iter_mut().chain(&mut self.im[..len]).for_each(|part| *part *= gain);
     }
 
     /// Clears the first `bins`, and a margin on either side of them.

@@ -41,7 +41,7 @@ impl<'a> Observation<'a> {
     /// `level` is room for the grid's bins.
     pub fn new(grid: Grid, front: &'a FrontEnd, detail: f32, level: &'a mut [f32]) -> Self {
         let (fundamental, spacing) = (front.voice(), front.peak_spacing());
-        // Harmonics too close to part are picked as any other peaks.
+        // The harmonics of a doubtful pitch are picked as any other peaks.
         let fundamental = fundamental.map(|voice| voice.f0_bins).filter(|&own| own > 0.9 * spacing);
         restore_peaks(&front.frame.level[..level.len()], level);
         flatten_bass(level, spacing);

@@ -14,7 +14,7 @@ const SIZE: usize = 384;
 /// Under this there is mostly rumble, which two microphones in one room share.
 const LOWEST_HZ: f32 = 80.0;
 /// Long enough for two singers' partials to drift apart, and short against a phrase.
-const MEMORY_S: f32 = 0.125;
+pub const MEMORY_S: f32 = 0.125;
 
 /// What is known of one pair of channels.
 #[derive(Clone)]

@@ -10,8 +10,7 @@ use crate::framing::{Framing, Schedule, Task};
 use crate::input::Input;
 use crate::limits::{ByChannel, MAX_CHANNELS};
 use crate::math::fft::Transforms;
-
-use coherence::{Coherence, CoherenceMeter};
+use coherence::{Coherence, CoherenceMeter, MEMORY_S};
 use delay::{Delay, DelayFinder};
 
 /// Channels part under the first coherence, which two singers seldom reach. They join over the second, which an
@@ -24,8 +23,8 @@ struct Pair {
     linked: bool,
     delay: Delay,
     coherence: Coherence,
-    /// Whether its readings are up to date.
-    watched: bool,
+    /// How long its readings have been up to date.
+    watched_s: Option<f32>,
 }
 
 pub struct Grouping {
@@ -46,7 +45,7 @@ impl Grouping {
         let finder = DelayFinder::new(&input.pitch_band, turns.interval_s);
         let meter = CoherenceMeter::new(ffts, &input.sub_band, turns.interval_s);
         let (delay, coherence) = (finder.no_delay(), meter.unmeasured());
-        let pair = Pair { linked: true, delay, coherence, watched: false };
+        let pair = Pair { linked: true, delay, coherence, watched_s: None };
         Self {
             firsts: [0; MAX_CHANNELS],
             delays: ByChannel::default(),
@@ -60,7 +59,7 @@ impl Grouping {
     /// One sound is expected.
     pub fn reset(&mut self) {
         (self.firsts, self.delays) = Default::default();
-        self.pairs.iter_mut().for_each(|pair| pair.watched = false);
+        self.pairs.iter_mut().for_each(|pair| pair.watched_s = None);
         self.turns.reset();
     }
 
@@ -76,7 +75,7 @@ impl Grouping {
             for earlier in 0..channel {
                 let index = channel * (channel - 1) / 2 + earlier;
                 if self.firsts[channel] != channel || self.firsts[earlier] != earlier {
-                    self.pairs[index].watched = false;
+                    self.pairs[index].watched_s = None;
                 } else if self.compare(index, input, [earlier, channel], before[earlier] == before[channel]) {
                     self.firsts[channel] = earlier;
                     self.delays[channel] = self.pairs[index].delay.seconds * input.sample_rate_hz;
@@ -89,11 +88,12 @@ impl Grouping {
     /// Whether the `channels` of pair `index` hold one sound. If they were not watched, they start as `together` says.
     fn compare(&mut self, index: usize, input: &Input, channels: [usize; 2], together: bool) -> bool {
         let pair = &mut self.pairs[index];
-        if !std::mem::replace(&mut pair.watched, true) {
+        if pair.watched_s.is_none() {
             pair.linked = together;
             pair.delay.reset();
             pair.coherence.reset();
         }
+        let watched_s = pair.watched_s.get_or_insert(0.0);
         if channels.iter().all(|&channel| input.onsets[channel].is_silent()) {
             return pair.linked;
         }
@@ -103,7 +103,11 @@ impl Grouping {
         }
         let coherence =
             self.meter.measure(&input.sub_band, channels, pair.delay.seconds, &mut pair.coherence);
-        pair.linked = coherence > COHERENT[usize::from(!pair.linked)];
+        *watched_s = (*watched_s + self.turns.interval_s).min(MEMORY_S);
+        // In their first frames, any two sounds seem coherent.
+        if pair.linked || *watched_s == MEMORY_S {
+            pair.linked = coherence > COHERENT[usize::from(!pair.linked)];
+        }
         pair.linked
     }
 }

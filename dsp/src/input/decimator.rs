@@ -9,7 +9,6 @@ pub struct Decimator {
     /// Input samples to each of ours.
     pub factor: usize,
     kernel: Box<[Lanes]>,
-
     pending: usize,
     samples: [f32; MAX_CHUNK],
 }

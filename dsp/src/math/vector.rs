@@ -182,9 +182,9 @@ pub fn add(sums: &mut [f32], terms: &[f32]) {
     sums.iter_mut().zip(terms).for_each(|(sum, term)| *sum += term);
 }
 
-/// Replaces each value with the sum of all up to it, and returns the last.
+/// Replaces each value with the sum of all up to it.
 #[inline(always)]
-pub fn accumulate(values: &mut [f32]) -> f32 {
+pub fn accumulate(values: &mut [f32]) {
     // Within a block the sums do not wait for the total, so blocks overlap in the processor.
     let mut total = 0.0;
     let (blocks, rest) = values.as_chunks_mut::<LANES>();
@@ -200,7 +200,6 @@ pub fn accumulate(values: &mut [f32]) -> f32 {
         total += *value;
         *value = total;
     }
-    total
 }
 
 /// Adds to `sums[lag]` the dot product of `span` and `signal[lag..]`. The lags are a multiple of [`LAG_BLOCK`].

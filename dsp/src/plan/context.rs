@@ -56,5 +56,5 @@ impl<'a> FrameContext<'a> {
     }
 }
 
-/// The time in which any phase finds its way back at 0 st, at a detuning of 1.25 Hz. Until then it dips a Mix.
+/// The time in which any phase finds its way back at 0 st, at a detuning of 1.25 Hz. Until then, wet and dry partly cancel.
 pub const EASING_S: f32 = 0.4;

@@ -47,7 +47,7 @@ pub struct VoicePlan {
 impl Plan {
     pub fn new(framing: &Framing, long: Option<LongFraming>, source: Option<Spectrum>) -> Self {
         let voice = |_| VoicePlan {
-            // Peaks lie at least two bins apart, and so do the tiles of a transient.
+            // There are fewer peaks than bins, and fewer tiles of a transient.
             peaks: Regions::with_room(framing.top_of_sound() as usize),
             harmonics: Regions::with_room(harmonics::MAX_HARMONICS + 1),
             gains: ByChannel::default(),

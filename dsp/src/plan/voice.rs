@@ -3,8 +3,8 @@
 use super::aperiodic::shares::{self, Shares};
 use super::context::FrameContext;
 use super::layers::VoicePlan;
-use super::make_up::gain::MakeUp;
 use super::make_up::loudness::{self, Loudness, Tally};
+use super::make_up::{self, gain::MakeUp};
 use super::phase_vocoder::long::LongVocoder;
 use super::phase_vocoder::peak_shares;
 use super::phase_vocoder::short::PhaseVocoder;
@@ -32,7 +32,6 @@ impl VoicePlanner {
             harmonics: Remapper::new(),
             make_up: MakeUp::new(framing),
             moving: false,
-
             at_rest: true,
         }
     }
@@ -108,10 +107,10 @@ impl VoicePlanner {
     /// Gives `plan` its make-up gain, and fades between its peaks and its harmonics.
     pub fn amplify(&self, context: &FrameContext, loudness: &Loudness, warp: &Prewarp, plan: &mut VoicePlan) {
         let (share, levels) = (context.technique.remapped_share, &self.make_up.levels);
-        loudness::amplify(loudness, levels, warp, [1.0, 1.0 - share], &mut plan.peaks);
-        loudness::amplify(loudness, levels, warp, [1.0, share], &mut plan.harmonics);
-        loudness::amplify(loudness, levels, warp, [1.0, 1.0], &mut plan.interferers);
-        loudness::amplify(loudness, levels, warp, [long_bin_scale(context), 1.0], &mut plan.long);
+        make_up::gain::apply(loudness, levels, warp, [1.0, 1.0 - share], &mut plan.peaks);
+        make_up::gain::apply(loudness, levels, warp, [1.0, share], &mut plan.harmonics);
+        make_up::gain::apply(loudness, levels, warp, [1.0, 1.0], &mut plan.interferers);
+        make_up::gain::apply(loudness, levels, warp, [long_bin_scale(context), 1.0], &mut plan.long);
     }
 }
 

@@ -96,7 +96,7 @@ mod tests {
     #[test]
     fn the_grain_is_the_middle_of_the_frame_under_the_taper() {
         const SIZE: usize = 2048;
-        const GRAIN: usize = 240;
+        const GRAIN: usize = 340;
         let mut ffts = Transforms::default();
         let (mut fft, mut spectrum) = (RealFft::new(&mut ffts, SIZE), Spectrum::new(SIZE / 2 + 1));
         let sound = |time: f32| (0.31 * time).cos() + (1.7 * time + 1.0).sin();

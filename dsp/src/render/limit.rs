@@ -6,7 +6,7 @@ use crate::math::{vector, vectorised};
 use crate::plan::Plan;
 use crate::spectrum::Spectrum;
 
-/// No frame has more than this many times the input's energy (9 dB), after the voices' summed gain.
+/// No frame, short or long, has more than this many times the input's energy (9 dB), after the voices' summed gain.
 const MAX_RISE: f32 = 8.0;
 
 vectorised! {
@@ -21,7 +21,7 @@ vectorised! {
         }
         let allowed = MAX_RISE * gain * gain * input_energy * spectra.len() as f32;
         if energy > allowed {
-            spectra.iter_mut().for_each(|spectrum| spectrum.scale((allowed / energy).sqrt()));
+            spectra.iter_mut().for_each(|spectrum| spectrum.scale_below(bins,(allowed / energy).sqrt()));
         }
     }
 }

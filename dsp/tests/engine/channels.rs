@@ -1,6 +1,7 @@
 //! Channels that hold different sounds are shifted apart, and those that hold one keep its image.
 
 use fastrand::Rng;
+use timbrel_dsp::Engine;
 use timbrel_signals::measure::{cents, level_db, peak};
 use timbrel_signals::{Tract, Voice, mixed, noise, ratio};
 
@@ -64,6 +65,23 @@ fn a_voice_on_the_late_side_is_tuned_once_the_delay_has_gone() {
         let right = [&rest[..delay], &phrase, &rest[delay..], &note].concat();
         let output = shift_all(&format!("mode={mode} correct=100 retune-time=0"), &[left, right]);
         checks.under(off_cents(between(&output[1], 1.5, 2.5), 60.0), 5.0, (mode, delay));
+    }
+}
+
+#[test]
+fn a_voice_keeps_its_pitch_as_it_crosses_from_left_to_right() {
+    let mut checks = Checks::default();
+    let voice = singer(55.0, 1.5);
+    let panned = |gain_at: fn(f32) -> f32| -> Vec<f32> {
+        voice.iter().zip(0..).map(|(sample, n)| sample * gain_at(n as f32 / RATE)).collect()
+    };
+    let input = [panned(|time_s| (1.0 - time_s).max(0.1)), panned(|time_s| (0.1 + time_s).min(1.0))];
+    for mode in SHIFTING_MODES {
+        let mut engine = Engine::new(RATE, 2, &settings(&format!("mode={mode} transpose=3"))).unwrap();
+        let mut frames = Vec::new();
+        engine.process_watched(&mut input.clone(), &[] as &[&[f32]], |frame| frames.push(frame.sung_hz));
+        let error = |hz: &Option<f32>| hz.map_or(f32::MAX, |hz| cents(hz, note_hz(55.0)).abs());
+        checks.under(frames[frames.len() / 5..].iter().map(error).fold(0.0, f32::max), 10.0, mode);
     }
 }
 

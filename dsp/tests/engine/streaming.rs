@@ -119,8 +119,8 @@ fn nothing_sounds_after_the_tail() {
 #[test]
 fn a_reset_engine_is_a_new_one() {
     let (phrase, input) = (sung_phrase(RATE), material(0.4, RATE));
-    for mode in MODES {
-        let wanted = settings(&format!("mode={mode} transpose=-4 correct=100 morph=50 output=-3"));
+    for (mode, shift) in matrix(MODES, ["transpose=-4", "transpose=-24 formant=7"]) {
+        let wanted = settings(&format!("mode={mode} {shift} correct=100 morph=50 output=-3"));
         let mut used =
             Engine::new(RATE, 1, &settings("mode=live midi=harmony estimator=whisper morph=80")).unwrap();
         used.note(NoteEvent::On { note: 64, velocity: 0.7 });
@@ -133,7 +133,7 @@ fn a_reset_engine_is_a_new_one() {
             stream(&mut engine, &mut output, &phrase, |_, _| 128);
             output
         });
-        assert!(old == new, "{mode}");
+        assert!(old == new, "{mode} {shift}");
     }
 }
 

@@ -60,7 +60,7 @@ impl PeriodFinder {
         let start = ((1.0 + MAX_CHANGE) * lag) as usize + SPARE;
         let newest = input.channels[lead].latest(start + 2 * half_span as usize);
         let step = refine(newest, start, Period { first: lag - half_span * self.slope, slope: self.slope });
-        let lag = lag + fast::clamp(step, -samples, samples);
+        let lag = fast::max(lag + fast::clamp(step, -samples, samples), SPARE as f32);
 
         self.follow(lag, framing);
         let period = Period { first: lag + half_span * self.slope, slope: self.slope };

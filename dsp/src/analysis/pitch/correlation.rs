@@ -44,8 +44,8 @@ pub struct Correlation {
     skipped: usize,
     /// The pitch band's samples in a hop, rounded up.
     hop: usize,
-    /// The pitch band's position at the last call; `None` if the blocks are stale.
-    position: Option<u64>,
+    /// The pitch band's position at the last call, and the channel that was read; `None` if the blocks are stale.
+    last: Option<(u64, usize)>,
 }
 
 impl Correlation {
@@ -66,19 +66,21 @@ impl Correlation {
             energy: vec![0.0; all * hop + lags].into(),
             skipped: pitch_band.samples_since(framing.look_ahead).saturating_sub(reach),
             hop,
-            position: None,
+            last: None,
         }
     }
 
     pub fn reset(&mut self) {
-        self.position = None;
+        self.last = None;
     }
 
-    /// Takes in what has come since the last call; after a reset, the whole span.
+    /// Takes in what has come since the last call; after a reset or in another channel, the whole span.
     pub fn advance(&mut self, pitch_band: &PitchBand, channel: usize) {
-        let (due, len) = match self.position.replace(pitch_band.position) {
-            Some(last) => (1, (pitch_band.position.saturating_sub(last) as usize).min(self.hop)),
-            None => (self.blocks.len(), self.hop),
+        let (due, len) = match self.last.replace((pitch_band.position, channel)) {
+            Some((last, read)) if read == channel => {
+                (1, (pitch_band.position.saturating_sub(last) as usize).min(self.hop))
+            }
+            _ => (self.blocks.len(), self.hop),
         };
         self.blocks.rotate_right(due);
         for (age, block) in self.blocks[..due].iter_mut().enumerate() {

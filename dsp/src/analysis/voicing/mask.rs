@@ -1,7 +1,7 @@
-//! The voicing mask: the share of each band that has a pitch. With Preserve on, only that share is shifted.
+//! The voicing mask: the share of each band that has a pitch. With Preserve on, it decides how much of the band is shifted.
 //!
 //! In a voice, it is what repeats at the fundamental. A chord or a mix counts whole.
-//! A breath does neither, and so stays where it is.
+//! A breath does not repeat, and so stays where it is.
 
 use super::monophony::RUMBLE_HZ;
 use super::period_coherence::PeriodCoherence;
@@ -24,9 +24,9 @@ const FLATNESS_WIDTH_HZ: f32 = 500.0;
 /// From the log of the spectral flatness that noise seldom falls under to that of tones. Noise's mean is -0.58.
 const TONAL_LOG_FLATNESS: [f32; 2] = [-1.6, -2.4];
 /// A tract that moves makes the harmonics differ from one period to the next, and a clean vowel seem to have
-/// this share of noise. From the second, all of it is believed.
+/// some noise. Shares under the first count as none, and those over the second in full.
 const SEEMING_NOISE: [f32; 2] = [0.02, 0.08];
-/// Noise seems by chance to have this share of pitch. From the second, all of it is believed.
+/// Noise seems by chance to have some pitch, which is discounted in the same way.
 const SEEMING_PITCH: [f32; 2] = [0.2, 0.4];
 /// Breath lasts, and the unevenness of a consonant or a leap does not. So at 1 kHz, a voice's noise is
 /// believed only after this time; the time falls with the square of the frequency.
@@ -198,7 +198,6 @@ vectorised! {
         let (pitched, treble, peaky, breath) =
             (&mut this.pitched[..len], &this.treble[..len], &this.peaky[..len], &this.breath[..len]);
         let repeating = &this.period_coherence.share[..len];
-
         let above_notes = if alone { treble } else { &this.mix_treble[..len] };
         for band in 0..len {
             let tones = fast::min(notes * (1.0 - above_notes[band]) + treble[band] * peaky[band], 1.0);

@@ -6,7 +6,9 @@
 
 use crate::analysis::stft::frame::Frame;
 use crate::analysis::stft::peaks::Peaks;
-use crate::math::{DB_PER_NEPER, POWER_FLOOR, approach, fast, one_pole_coefficient, smoothstep, vector};
+use crate::math::{
+    DB_PER_NEPER, POWER_FLOOR, approach, fast, flushed, one_pole_coefficient, smoothstep, vector,
+};
 use crate::spectrum;
 
 /// Peaks are judged up to here; higher harmonics stray in any voice.
@@ -73,7 +75,7 @@ pub struct Monophony {
     power: f32,
     /// The share of the time in which the pitch has lately stood still.
     still_share: f32,
-    /// That of the log of the pitch; `None` before there is one.
+    /// The running mean of the log of the pitch; `None` before there is one.
     register: Option<f32>,
     /// By bin, the power of the lead channel. A late copy in another would pass for a second singer.
     spectrum: Box<[f32]>,
@@ -121,7 +123,8 @@ impl Monophony {
         // The faint end of a note is unclear in any voice, and counts for little.
         let share = one_pole_coefficient(step_s, MEMORY_S) * fast::min(power / self.power, 1.0);
         self.doubt += share * (doubt - self.doubt);
-        self.still_share += one_pole_coefficient(step_s, RINGING_S) * (f32::from(still) - self.still_share);
+        let stilling = one_pole_coefficient(step_s, RINGING_S) * (f32::from(still) - self.still_share);
+        self.still_share = flushed(self.still_share + stilling);
         let evidence = self.doubt * if still { STILL_WEIGHT } else { 1.0 };
         // A chord that rings on has not turned into a voice, however its upper notes fade.
         let rings_on = !self.holds && (still || self.still_share > 0.5);
@@ -134,7 +137,7 @@ impl Monophony {
             smoothstep(fast::exp(*register) / f0, FALL_RATIO)
         });
 
-        // Most harmonics missing are never a moment of a voice.
+        // If many harmonics are missing, the frame is doubted at once.
         let heeded = fast::max(
             smoothstep(self.doubt, POLYPHONIC),
             smoothstep(missing, [MISSING[1], 2.0 * MISSING[1]]),

@@ -12,7 +12,7 @@ use crate::math::vector;
 use crate::math::{POWER_FLOOR, fast, flushed, one_pole_coefficient, smoothstep, vectorised, wrap};
 use crate::spectrum::{self, MARGIN, Spectrum};
 
-/// More than a frame can part.
+/// More tones than one frame can resolve.
 pub const MAX_INTERFERERS: usize = 64;
 /// Above this, the partials of a second note are too faint and too unsteady to find.
 const TOP_HZ: f32 = 5000.0;

@@ -1,12 +1,14 @@
 //! Make-up gain: gives a plan the input's loudness, and cannot make a burst.
 //!
-//! There is one rule. Every band gets the same gain, up to the point where it is as loud as the input was around it.
+//! There is one rule. Every band gets the same gain, up to the point where it is a little louder than the input was around it.
 //! So what a shift takes from one band is repaid there, and never in another that is far away.
 
-use super::loudness::{Reference, THIRDS, Tally, Thirds};
+use super::loudness::{Loudness, Reference, THIRDS, Tally, Thirds};
 use crate::framing::Framing;
-use crate::math::{POWER_FLOOR, fast, one_pole_coefficient, vector};
+use crate::math::{POWER_FLOOR, fast, one_pole_coefficient, vector, vectorised};
 use crate::plan::prewarp::gain::MAX_LEVEL_CHANGE;
+use crate::plan::prewarp::warp::Prewarp;
+use crate::plan::region::Regions;
 
 /// The level is matched over about a low voice's period, so that it does not follow single pulses.
 const LEVEL_MATCH_S: f32 = 0.008;
@@ -82,5 +84,16 @@ impl MakeUp {
         }
         self.level = 0.5 * fast::ln(gain + POWER_FLOOR);
         self.levels = limits.map(|limit| 0.5 * fast::ln(fast::min(limit, gain) + POWER_FLOOR));
+    }
+}
+
+vectorised! {
+    /// Gives regions, whose bins are `scale` of the short frame's, their `levels` by third, and `share` of their amplitude.
+    pub fn apply(loudness: &Loudness, levels: &Thirds, warp: &Prewarp, [scale, share]: [f32; 2], plan: &mut Regions) {
+        let fade = fast::ln(fast::max(share, f32::MIN_POSITIVE));
+        for batch in plan.batches_mut() {
+            let sources = warp.formants.sources_of(vector::map(batch.centres(), |centre| scale * centre));
+            batch.amplify(vector::map(loudness.read_in_place(levels, sources), |level| level + fade));
+        }
     }
 }

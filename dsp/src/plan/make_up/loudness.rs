@@ -143,9 +143,9 @@ impl Loudness {
         )
     }
 
-    #[inline(always)]
-    fn nearest_bin(&self, bin: f32) -> usize {
-        fast::nearest_index(fast::clamp(bin, 0.0, (self.weights.len() - 1) as i32 as f32))
+    /// The third that holds a frequency in bins.
+    fn third_of(&self, bin: f32) -> usize {
+        fast::nearest_index(vector::look_up(&self.places, [bin])[0])
     }
 
     /// The value of `thirds` for an output frequency in bins.
@@ -180,7 +180,7 @@ impl Loudness {
         let moved = fast::round(3.0 * (warp.pitch_ratio / warp.formants.ratio).portable_log2());
         let [below, above] = [moved, -moved].map(|thirds| 2 + thirds.max(0.0) as usize);
         // Under the transition, the partials keep their balance, and so count as one band.
-        let corner = fast::nearest_index(self.places[self.nearest_bin(warp.corner)]);
+        let corner = self.third_of(warp.corner);
         std::array::from_fn(|third| {
             // The regions around a fundamental are wider than these thirds, and may hold anything under them.
             let lowest =
@@ -193,8 +193,7 @@ impl Loudness {
         let starts = noise.band.clone().step_by(LANES);
         for (start, amplitudes) in starts.zip(noise.amplitudes().chunks(LANES)) {
             let (power, middle) = (vector::dot(amplitudes, amplitudes), start + amplitudes.len() / 2);
-            let third =
-                fast::nearest_index(self.places[self.nearest_bin(warp.formants.source_of(middle as f32))]);
+            let third = self.third_of(warp.formants.source_of(middle as f32));
             tally.power[third] += power;
             tally.loudness[third] += power * self.weights[middle];
         }
@@ -263,15 +262,6 @@ vectorised! {
     pub fn add_tones(this: &Loudness, plan: &Regions, warp: &Prewarp, energy: f32, tally: &mut Tally) {
         for batch in plan.batches() {
             this.add_batch(batch, 1.0, [[energy; LANES]; 2], warp, tally);
-        }
-    }
-
-    /// Gives regions, whose bins are `scale` of the short frame's, their `levels` by third, and `share` of their amplitude.
-    pub fn amplify(this: &Loudness, levels: &Thirds, warp: &Prewarp, [scale, share]: [f32; 2], plan: &mut Regions) {
-        let fade = fast::ln(fast::max(share, f32::MIN_POSITIVE));
-        for batch in plan.batches_mut() {
-            let sources = warp.formants.sources_of(vector::map(batch.centres(), |centre| scale * centre));
-            batch.amplify(vector::map(this.read_in_place(levels, sources), |level| level + fade));
         }
     }
 

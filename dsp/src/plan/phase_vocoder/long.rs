@@ -6,9 +6,7 @@ use super::rotation::Rotation;
 use super::short::moved;
 use crate::analysis::{Analysis, LongWindow, Peaks};
 use crate::math::{approach, fast, wrap};
-
 use crate::plan::context::FrameContext;
-
 use crate::plan::region::{Region, Regions};
 
 /// Spans of the short frame's bins that are shifted through the long window, lowest first.

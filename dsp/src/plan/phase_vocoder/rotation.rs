@@ -1,4 +1,4 @@
-//! The phase vocoder's memory: the angle that each bin of the input is turned by.
+//! The phase vocoder's memory: the angle that each bin of the input is turned by. `short.rs` and `long.rs` advance it.
 
 use std::ops::Range;
 
@@ -30,7 +30,7 @@ impl Rotation {
         self.now.copy_from_slice(&other.now);
     }
 
-    /// The newest angle at a frequency in bins; 0 beyond the spectrum.
+    /// The newest angle at a frequency in bins; 0 far beyond the spectrum.
     #[inline(always)]
     pub fn at(&self, bin: f32) -> f32 {
         self.now.get(fast::nearest_index(bin)).copied().unwrap_or(0.0)

@@ -122,7 +122,9 @@ impl PhaseVocoder {
 /// The region of `peak`, at `ratio` times its frequency.
 #[inline(always)]
 pub fn moved(peak: &Peak, ratio: f32, angle: f32) -> Region {
-    let (source, offset) = (peak.frequency, peak.frequency * (ratio - 1.0));
+    // A frequency outside the region is that of noise, not of a partial.
+    let source = fast::clamp(peak.frequency, peak.low as f32, peak.high as f32);
+    let offset = source * (ratio - 1.0);
     Region {
         low: peak.low as f32 + offset,
         high: peak.high as f32 + offset,

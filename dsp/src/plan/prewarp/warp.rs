@@ -145,8 +145,9 @@ impl Prewarp {
             return self.formants.unbent(vector::map(bins, |bin| bin * self.stretch));
         }
         self.formants.unbent(vector::map(bins, |bin| {
-            let widths_above = fast::min((bin - self.corner) * self.per_width, WIDTHS_TO_END);
-            let following = 1.0 / (1.0 + fast::exp(widths_above));
+            let widths_above = (bin - self.corner) * self.per_width;
+            let following =
+                if widths_above > WIDTHS_TO_END { 0.0 } else { 1.0 / (1.0 + fast::exp(widths_above)) };
             bin * (self.stretch + following * (self.low_stretch - self.stretch))
         }))
     }

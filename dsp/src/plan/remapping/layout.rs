@@ -23,7 +23,6 @@ pub struct Layout {
     ratio: f32,
     width: f32,
     ramp: f32,
-
     bass_rise: f32,
 }
 
@@ -41,7 +40,6 @@ impl Layout {
             width,
             // Where two ramps overlap, they cancel as far as their angles differ; that would notch a slight shift.
             ramp: fast::max((1.0 - shares.slight) * RAMP * width, 1.0),
-
             bass_rise: fast::clamp(bass_rise, -MAX_BASS_RISE, MAX_BASS_RISE),
         }
     }

@@ -8,8 +8,8 @@ mod oscillators;
 use super::aperiodic::shares::Shares;
 use super::context::FrameContext;
 use super::layers::Plan;
-use super::make_up::gain::MakeUp;
 use super::make_up::loudness::{self, Loudness, Tally};
+use super::make_up::{self, gain::MakeUp};
 use super::placement::{self, Image};
 use super::prewarp::warp::Prewarp;
 use super::request::{Outcome, Request, leader};
@@ -110,7 +110,7 @@ impl Resynthesiser {
             }
             let reference = self.loudness.reference(&warp, &self.whole, false, &mut tally);
             make_up.follow(&reference, &tally, 0.0);
-            loudness::amplify(&self.loudness, &make_up.levels, &warp, [1.0; 2], &mut out.harmonics);
+            make_up::gain::apply(&self.loudness, &make_up.levels, &warp, [1.0; 2], &mut out.harmonics);
         }
         noise_power
     }
