@@ -27,7 +27,7 @@ pub struct Analysis {
     /// `None` in a mode that has none.
     long: Option<LongWindow>,
     periodicity_turns: Schedule,
-    context_turns: Schedule,
+    stationarity_turns: Schedule,
     /// Whether a voice is rebuilt from its harmonics, so that other tones must be told from them.
     separates_interferers: bool,
 }
@@ -44,7 +44,7 @@ impl Analysis {
             long: LongFraming::new(&framing, &input.sub_band)
                 .map(|long| LongWindow::new(ffts, long, channels)),
             periodicity_turns: Schedule::new(Task::Periodicity, &framing),
-            context_turns: Schedule::new(Task::Context, &framing),
+            stationarity_turns: Schedule::new(Task::Stationarity, &framing),
             separates_interferers: framing.design.synthesis == Synthesis::Remapping,
             front: FrontEnd::new(windows, input, channels),
         }
@@ -104,7 +104,7 @@ impl Analysis {
         self.mask.reset();
         self.tract = Tract::default();
         self.periodicity_turns.reset();
-        self.context_turns.reset();
+        self.stationarity_turns.reset();
     }
 
     /// Moves on to the frame that ends with the newest input.
@@ -125,13 +125,14 @@ impl Analysis {
         }
         self.measure_periodicity(input, was_voice, fft);
 
-        let (front, mask, context_due) = (&mut self.front, &mut self.mask, self.context_turns.tick());
+        let (front, mask, stationarity_due) =
+            (&mut self.front, &mut self.mask, self.stationarity_turns.tick());
         mask.observe(&front.frame);
         let voice_ended = was_voice && front.voice().is_none();
-        if voice_ended || was_silent || (context_due && mask.voicing < 1.0) {
-            mask.measure_peaks(&front.frame);
+        if voice_ended || was_silent || (stationarity_due && mask.voicing < 1.0) {
+            mask.measure_tonality(&front.frame);
         }
-        if context_due {
+        if stationarity_due {
             mask.stationarity.measure(&front.frame, &mask.power, front.pitch.certainty);
         }
         mask.follow(front);

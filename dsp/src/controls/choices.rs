@@ -22,7 +22,7 @@ macro_rules! choices {
             }
         }
 
-        impl super::control::Value for $name {
+        impl super::value::Value for $name {
             fn to_number(self) -> f32 {
                 self as usize as f32
             }

@@ -4,6 +4,7 @@ mod choices;
 mod control;
 mod settings;
 mod text;
+mod value;
 
 pub use choices::{Estimator, Interval, Key, MidiMode, MidiOut, Mode, Scale};
 pub use control::Control;

@@ -8,4 +8,4 @@ mod windows;
 pub use long::LongFraming;
 pub use schedule::{Schedule, Task};
 pub use short::Framing;
-pub use windows::{Window, Windows, hann};
+pub use windows::{Window, Windows};

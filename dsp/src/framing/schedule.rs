@@ -20,7 +20,7 @@ pub struct Schedule {
 pub enum Task {
     Envelope,
     Periodicity,
-    Context,
+    Stationarity,
     Grouping,
 }
 
@@ -33,7 +33,7 @@ impl Schedule {
         let (hops, slot) = match task {
             Task::Envelope => (framing.design.envelope_hops, 1),
             Task::Periodicity => (2 * cycle, 0),
-            Task::Context => (2 * cycle, cycle),
+            Task::Stationarity => (2 * cycle, cycle),
             Task::Grouping => (2 * cycle, cycle + 1),
         };
         Self { hops, interval_s: hops as f32 * framing.hop_s(), slot: slot % hops, elapsed: 0 }

@@ -2,9 +2,8 @@
 
 use std::f32::consts::TAU;
 
-use super::hann;
-
 use crate::Mode;
+use crate::math::hann;
 use crate::modes::Design;
 
 /// Sound ends here at any sample rate, and a downward shift empties the band below it.

@@ -1,10 +1,9 @@
 //! The windows that frames are cut with, and which of them suits the pitch.
 
-use std::f32::consts::FRAC_PI_2;
 use std::sync::Arc;
 
 use super::short::{Framing, samples};
-use crate::math::Portable;
+use crate::math::{Portable, hann};
 
 /// A Hann window needs about this many periods to part the harmonics.
 const PERIODS_PER_WINDOW: f32 = 4.4;
@@ -16,11 +15,6 @@ const WINDOW_LENGTHS: usize = 6;
 const FLATTER: [(f32, f32); 3] = [(3.0, 0.68), (2.5, 0.42), (2.0, 0.2)];
 /// No note that is tracked would need a window for a longer period.
 const LONGEST_PERIOD_S: f32 = 0.04;
-
-/// A Hann window's weight at `distance` from its peak, where 1 is its end.
-pub fn hann(distance: f32) -> f32 {
-    (FRAC_PI_2 * distance).portable_cos().powi(2)
-}
 
 /// An analysis window, and the grain window that undoes it.
 pub struct Window {

@@ -3,10 +3,9 @@
 //! A partial that is in both keeps its difference of phase, whatever the pan, the microphones or the room made of
 //! it. Those of two singers drift apart. Amplitudes are compressed to their roots, so that weak partials have a say.
 
-use crate::framing::hann;
 use crate::input::SubBand;
 use crate::math::fft::{RealFft, Transforms};
-use crate::math::{POWER_FLOOR, flushed, one_pole_coefficient, vector, vectorised};
+use crate::math::{POWER_FLOOR, flushed, hann, one_pole_coefficient, vector, vectorised};
 use crate::spectrum::{MARGIN, Spectrum};
 
 /// In samples of the sub-band: about 50 ms, which parts the harmonics of most voices.

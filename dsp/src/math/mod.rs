@@ -6,7 +6,7 @@ pub mod fft;
 mod portable;
 pub mod vector;
 
-use std::f32::consts::LN_10;
+use std::f32::consts::{FRAC_PI_2, LN_10};
 
 pub use fast::wrap;
 pub use portable::Portable;
@@ -66,6 +66,11 @@ pub fn flushed(value: f32) -> f32 {
 #[inline(always)]
 pub fn magnitude(value: num_complex::Complex32) -> f32 {
     (f64::from(value.re).powi(2) + f64::from(value.im).powi(2)).sqrt() as f32
+}
+
+/// A Hann window's weight at `distance` from its peak, where 1 is its end.
+pub fn hann(distance: f32) -> f32 {
+    (FRAC_PI_2 * distance).portable_cos().powi(2)
 }
 
 /// The frequency ratio of an interval.

@@ -75,16 +75,16 @@ impl Planner {
     }
 
     pub fn plan(&mut self, analysis: &Analysis, request: &Request, plan: &mut Plan) -> Outcome {
-        let lead = Prewarp::of(request.settings, &request.parts[leader(request.parts)], analysis);
+        let leader_warp = Prewarp::of(request.settings, &request.parts[leader(request.parts)], analysis);
         let voices = &mut self.voices;
-        voices.shares.divide(&analysis.mask, &lead, false);
-        let context = self.sources.find(analysis, request, voices.shares.source_top(&lead));
+        voices.shares.divide(&analysis.mask, &leader_warp, false);
+        let context = self.sources.find(analysis, request, voices.shares.source_top(&leader_warp));
 
         plan.clear(analysis);
         split_frame(&context, request, &voices.shares, plan);
-        refill_air(&context, request, &lead, &voices.shares, plan);
-        let noise_power = voices.plan_pitched(&context, request, &lead, plan);
-        let make_up_level = voices.plan_unpitched(&context, request, &lead, noise_power, plan);
+        refill_air(&context, request, &leader_warp, &voices.shares, plan);
+        let noise_power = voices.plan_pitched(&context, request, &leader_warp, plan);
+        let make_up_level = voices.plan_unpitched(&context, request, &leader_warp, noise_power, plan);
 
         let Technique { remapped, remapped_share } = context.technique;
         Outcome {
@@ -123,7 +123,7 @@ impl Voices {
         &mut self,
         context: &FrameContext,
         request: &Request,
-        lead: &Prewarp,
+        leader_warp: &Prewarp,
         plan: &mut Plan,
     ) -> ByChannel {
         let (analysis, leader) = (context.analysis, leader(request.parts));
@@ -138,7 +138,8 @@ impl Voices {
                 voice.reset();
                 continue;
             }
-            let warp = if index == leader { *lead } else { Prewarp::of(request.settings, part, analysis) };
+            let warp =
+                if index == leader { *leader_warp } else { Prewarp::of(request.settings, part, analysis) };
             if index != leader {
                 self.shares.divide(&analysis.mask, &warp, part.accompanies());
             }
@@ -149,7 +150,7 @@ impl Voices {
             let mut tally = voice::tally(context, &self.loudness, &warp, out);
             // A voice that is added to a lead leaves the noise to that.
             if !part.accompanies() {
-                self.loudness.add_noise(&plan.noise, lead, &mut tally);
+                self.loudness.add_noise(&plan.noise, leader_warp, &mut tally);
                 self.aperiodic.add_voice(&self.shares, part.gain, &out.gains);
                 vector::add(&mut noise_power, &placement::product(out.gains, out.gains));
             }
@@ -165,7 +166,7 @@ impl Voices {
         &mut self,
         context: &FrameContext,
         request: &Request,
-        lead: &Prewarp,
+        leader_warp: &Prewarp,
         noise_power: ByChannel,
         plan: &mut Plan,
     ) -> f32 {
@@ -173,12 +174,12 @@ impl Voices {
         let [breath, air] = request.breath_and_air(context.analysis.mask.voicing);
         self.aperiodic.plan(
             context,
-            lead,
+            leader_warp,
             |bins| loudness.read_in_place(&make_up.levels, bins),
             [breath, air],
             plan,
         );
-        plan.noise.amplify(|bin| loudness.read(&make_up.levels, lead, bin));
+        plan.noise.amplify(|bin| loudness.read(&make_up.levels, leader_warp, bin));
         plan.noise.place(&context.analysis.front.frame, noise_power.map(|power| breath * power.sqrt()));
         plan.offset_gain = request.offset_gain();
         make_up.level
@@ -198,15 +199,22 @@ fn split_frame(context: &FrameContext, request: &Request, shares: &Shares, plan:
 }
 
 /// Refills with noise what a move downward leaves empty, as far as the aperiodic part does not.
-fn refill_air(context: &FrameContext, request: &Request, lead: &Prewarp, shares: &Shares, plan: &mut Plan) {
+fn refill_air(
+    context: &FrameContext,
+    request: &Request,
+    leader_warp: &Prewarp,
+    shares: &Shares,
+    plan: &mut Plan,
+) {
     let (top, ratio, air) =
-        (context.top_of_sound(), lead.formants.ratio, request.settings.air_percent / 100.0);
-    let filled = top * if context.technique.remapped.is_some() { ratio } else { lead.pitch_ratio.min(ratio) };
+        (context.top_of_sound(), leader_warp.formants.ratio, request.settings.air_percent / 100.0);
+    let filled =
+        top * if context.technique.remapped.is_some() { ratio } else { leader_warp.pitch_ratio.min(ratio) };
     let low = if shares.top * ratio > filled { filled } else { top * ratio };
     // Noise spreads over the whole grain, so it would run ahead of a transient.
     let transient_ahead = context.analysis.transients.current().is_some_and(|transient| transient.ahead);
     if low < top && air > 0.0 && !transient_ahead {
         let missing = |bin: f32| if bin > top * ratio { air } else { air * shares.at(bin / ratio).sqrt() };
-        plan.noise.plan(context, lead, low, AIR_SOURCE_SHARE * top..top, missing);
+        plan.noise.plan(context, leader_warp, low, AIR_SOURCE_SHARE * top..top, missing);
     }
 }

@@ -1,9 +1,8 @@
 //! The peaks of a long spectrum, if the sound is made of tones.
 
-use crate::framing::hann;
 use crate::input::SubBand;
 use crate::math::fft::{RealFft, Transforms};
-use crate::math::{POWER_FLOOR, fast, vector, vertex};
+use crate::math::{POWER_FLOOR, fast, hann, vector, vertex};
 
 /// Parts the notes of a guitar's lowest third, 20 Hz apart, and has passed a change of chord within 150 ms.
 const WINDOW_S: f32 = 0.128;

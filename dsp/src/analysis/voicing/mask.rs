@@ -63,13 +63,13 @@ pub struct VoicingMask {
     /// How far that may rise toward its reading in a hop.
     belief_shares: Bands,
     /// The share that is tones by its flatness.
-    peaky: Bands,
+    tonal: Bands,
     /// From 0 in the bass to 1 in the treble.
     treble: Bands,
     /// The same, for more than one voice.
     mix_treble: Bands,
     /// Whether a voice is likely to have other notes under it, which must not be taken for its breath.
-    accompanied: bool,
+    expects_backing: bool,
 }
 
 impl VoicingMask {
@@ -78,7 +78,7 @@ impl VoicingMask {
         let by_hz = |value: &dyn Fn(f32) -> f32| {
             (0..zeros().len()).map(|band| value(bands::centre(band) * framing.bin_hz())).collect()
         };
-        let accompanied = framing.design.synthesis == Synthesis::PhaseVocoder;
+        let expects_backing = framing.design.synthesis == Synthesis::PhaseVocoder;
         let turns = Schedule::new(Task::Periodicity, framing);
         Self {
             pitched: zeros(),
@@ -92,16 +92,16 @@ impl VoicingMask {
             stationarity: Stationarity::new(
                 framing,
                 shortest,
-                Schedule::new(Task::Context, framing).interval_s,
+                Schedule::new(Task::Stationarity, framing).interval_s,
             ),
             breath: zeros(),
             belief_shares: by_hz(&|hz| {
                 one_pole_coefficient(framing.hop_s(), BELIEF_S * (1000.0 / hz).powi(2))
             }),
-            peaky: zeros(),
+            tonal: zeros(),
             treble: by_hz(&|hz| smoothstep(hz, TREBLE_HZ)),
             mix_treble: by_hz(&|hz| smoothstep(hz, MIX_TREBLE_HZ)),
-            accompanied,
+            expects_backing,
         }
     }
 
@@ -109,7 +109,7 @@ impl VoicingMask {
         self.period_coherence.reset();
         self.phase_coherence.reset();
         self.stationarity.reset();
-        self.peaky.fill(0.0);
+        self.tonal.fill(0.0);
         self.breath.copy_from_slice(&self.belief_shares);
         (self.voicing, self.fry, self.floor_top) = (0.0, 0.0, 0.0);
     }
@@ -125,8 +125,8 @@ impl VoicingMask {
     }
 
     /// Reads how far the treble holds tones. It matters only outside a voice.
-    pub fn measure_peaks(&mut self, frame: &Frame) {
-        measure_peakiness(frame, &mut self.peaky);
+    pub fn measure_tonality(&mut self, frame: &Frame) {
+        read_tonality(frame, &mut self.tonal);
     }
 
     /// Brings the shares up to date with the latest readings.
@@ -135,7 +135,7 @@ impl VoicingMask {
         let trust = fast::max(self.stationarity.notes, front.pitch.certainty);
         self.voicing = trust * f32::from(voice.is_some());
         self.floor_top = match voice {
-            _ if self.accompanied || !front.is_monophonic() => 0.0,
+            _ if self.expects_backing || !front.is_monophonic() => 0.0,
             Some(voice) => {
                 front.monophony.explained * (voice.f0_bins - FLOOR_CLEARANCE * window.lobe_bins).max(0.0)
             }
@@ -172,13 +172,13 @@ vectorised! {
         }
     }
 
-    fn measure_peakiness(frame: &Frame, peaky: &mut [f32]) {
+    fn read_tonality(frame: &Frame, tonal: &mut [f32]) {
         let group = (FLATNESS_WIDTH_HZ / frame.framing.bin_hz()) as usize / bands::WIDTH;
         let width = group * bands::WIDTH;
-        for ((peaky, power), level) in
-            peaky.chunks_mut(group).zip(frame.power.chunks(width)).zip(frame.level.chunks(width))
+        for ((tonal, power), level) in
+            tonal.chunks_mut(group).zip(frame.power.chunks(width)).zip(frame.level.chunks(width))
         {
-            peaky.fill(smoothstep(log_flatness(power, level), TONAL_LOG_FLATNESS));
+            tonal.fill(smoothstep(log_flatness(power, level), TONAL_LOG_FLATNESS));
         }
     }
 
@@ -192,15 +192,15 @@ vectorised! {
 
     fn combine(this: &mut VoicingMask, alone: bool, explained: f32) {
         // Where other notes are expected, they are what the pitch leaves unexplained, even if they move too much to last.
-        let notes = fast::max(this.stationarity.notes, f32::from(this.accompanied) * (1.0 - explained));
+        let notes = fast::max(this.stationarity.notes, f32::from(this.expects_backing) * (1.0 - explained));
         let len = this.pitched.len();
         let voicing = this.voicing;
-        let (pitched, treble, peaky, breath) =
-            (&mut this.pitched[..len], &this.treble[..len], &this.peaky[..len], &this.breath[..len]);
+        let (pitched, treble, tonal, breath) =
+            (&mut this.pitched[..len], &this.treble[..len], &this.tonal[..len], &this.breath[..len]);
         let repeating = &this.period_coherence.share[..len];
         let above_notes = if alone { treble } else { &this.mix_treble[..len] };
         for band in 0..len {
-            let tones = fast::min(notes * (1.0 - above_notes[band]) + treble[band] * peaky[band], 1.0);
+            let tones = fast::min(notes * (1.0 - above_notes[band]) + treble[band] * tonal[band], 1.0);
             let elsewhere = (1.0 - tones) * (1.0 - notes * repeating[band]);
             let in_voice = voicing * (explained + (1.0 - explained) * treble[band]);
             let noise = elsewhere + in_voice * (breath[band] - elsewhere);

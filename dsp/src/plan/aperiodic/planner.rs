@@ -59,11 +59,11 @@ impl Aperiodic {
         self.sums.by_channel.iter_mut().zip(gains).for_each(|(sum, gain)| *sum += gain * gain);
     }
 
-    /// `lead` is the warp of the leading voice, and `make_up` its log gain by input bin.
+    /// `leader_warp` is the warp of the leading voice, and `make_up` its log gain by input bin.
     pub fn plan(
         &mut self,
         context: &FrameContext,
-        lead: &Prewarp,
+        leader_warp: &Prewarp,
         make_up: impl Fn(Lanes) -> Lanes,
         [breath, air]: [f32; 2],
         plan: &mut Plan,
@@ -71,8 +71,8 @@ impl Aperiodic {
         if self.sums.separated == 0.0 {
             return;
         }
-        let emptied = if lead.pitch_ratio < 1.0 {
-            context.top_of_sound() * lead.pitch_ratio / lead.noise.ratio
+        let emptied = if leader_warp.pitch_ratio < 1.0 {
+            context.top_of_sound() * leader_warp.pitch_ratio / leader_warp.noise.ratio
         } else {
             f32::MAX
         };
@@ -84,7 +84,7 @@ impl Aperiodic {
         }
         to_gains(&mut self.gains, breath, (emptied, air));
         plan.split.keep(context.analysis, &self.staying, &self.gains);
-        self.noise_bands.plan(context, &lead.noise, &mut plan.aperiodic.regions);
+        self.noise_bands.plan(context, &leader_warp.noise, &mut plan.aperiodic.regions);
         plan.aperiodic.gains = self.sums.by_channel.map(f32::sqrt);
         // The floor is the room's, so it has no part in the voice's make-up gain.
         plan.split.floor_gain = self.sums.separated.sqrt();

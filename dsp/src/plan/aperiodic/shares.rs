@@ -27,7 +27,7 @@ pub struct Shares {
     /// From 0 to 1: how far the two parts are separated at all.
     pub separated: f32,
     /// From 1 in unison to 0: how far the shift is too small to be heard in anything but a clear note.
-    pub slight: f32,
+    pub near_unison: f32,
     /// The frequency in bins above which nothing is shifted; infinite if the top band is.
     pub top: f32,
 }
@@ -38,7 +38,7 @@ impl Shares {
         Self {
             shifted: bands::zeros(framing).iter().map(|_| 1.0).collect(),
             separated: 0.0,
-            slight: 0.0,
+            near_unison: 0.0,
             top: 0.0,
         }
     }
@@ -48,7 +48,7 @@ impl Shares {
         let apart_st = warp.noise.furthest_st_from(warp.pitch_ratio);
         let gaps = smoothstep(warp.pitch_ratio, OPENING);
         self.separated = if accompanies { 1.0 } else { smoothstep(apart_st, SEPARATING_ST) };
-        self.slight = (1.0 - self.separated)
+        self.near_unison = (1.0 - self.separated)
             * (1.0 - smoothstep(12.0 * warp.pitch_ratio.portable_log2().abs(), SEPARATING_ST));
         // Breath that pulses would keep the old pitch. Where that opens no gaps, it goes with the harmonics.
         let free = self.separated * (1.0 - mask.pulsed * (1.0 - gaps));
@@ -72,8 +72,8 @@ impl Shares {
 
     /// How far a frequency in bins is to keep the input's phase: it is noise, and the shift is slight.
     #[inline(always)]
-    pub fn unturned(&self, mask: &VoicingMask, bin: f32) -> f32 {
-        if self.slight > 0.0 { self.slight * (1.0 - bands::at(&mask.pitched, bin)) } else { 0.0 }
+    pub fn phase_reset_share(&self, mask: &VoicingMask, bin: f32) -> f32 {
+        if self.near_unison > 0.0 { self.near_unison * (1.0 - bands::at(&mask.pitched, bin)) } else { 0.0 }
     }
 
     /// The shifted sound's part of `by_band`, summed.

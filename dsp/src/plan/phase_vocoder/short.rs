@@ -36,7 +36,8 @@ impl PhaseVocoder {
         let (frame, ratio) = (&context.analysis.front.frame, warp.pitch_ratio);
         let gained_per_bin = (ratio - 1.0) * context.radians_per_hop();
         let easing = if ratio == 1.0 { context.easing_radians() } else { 0.0 };
-        let transient = context.analysis.transients.current().filter(|_| ratio != 1.0 && shares.slight < 1.0);
+        let transient =
+            context.analysis.transients.current().filter(|_| ratio != 1.0 && shares.near_unison < 1.0);
 
         let (mask, top) =
             (&context.analysis.mask, fast::min(shares.source_top(warp), context.nyquist() / ratio));
@@ -51,9 +52,9 @@ impl PhaseVocoder {
             }
             // The phase advance: the region is ahead by all that its new frequency has gained on its old one.
             let mut angle = wrap(self.rotation.before(peak) + gained_per_bin * peak.frequency);
-            if ratio == 1.0 || shares.slight > 0.0 {
-                angle =
-                    approach(angle, 0.0, easing) * (1.0 - relaxing * shares.unturned(mask, peak.bin as f32));
+            if ratio == 1.0 || shares.near_unison > 0.0 {
+                angle = approach(angle, 0.0, easing)
+                    * (1.0 - relaxing * shares.phase_reset_share(mask, peak.bin as f32));
             }
             self.rotation.turn_next(peak, angle);
             plan.push(moved(peak, ratio, angle));

@@ -57,7 +57,7 @@ impl Remapper {
         plan: &mut Regions,
     ) {
         let (f0_bins, ratio) = (fundamental.f0_bins, warp.pitch_ratio);
-        let phases = self.advance_phases(context, fundamental, ratio, shares.slight, vocoder);
+        let phases = self.advance_phases(context, fundamental, ratio, shares.near_unison, vocoder);
         let layout = Layout::new(context, f0_bins, warp, shares);
         let mut count = 0;
         for harmonic in self.harmonics.iter_mut().take(layout.count) {
@@ -87,14 +87,14 @@ impl Remapper {
         context: &FrameContext,
         fundamental: Fundamental,
         ratio: f32,
-        slight: f32,
+        near_unison: f32,
         vocoder: &Rotation,
     ) -> Phases {
         let (glottis, remapped_share) = (context.glottis, context.technique.remapped_share);
         let gained = (ratio - 1.0) * glottis.advance;
-        let carried = self.lead_to_start(fundamental, slight, vocoder)
+        let carried = self.lead_to_start(fundamental, near_unison, vocoder)
             + if remapped_share < 1.0 { 0.0 } else { gained };
-        let (lead, still_ahead) = if self.count == 0 {
+        let (phase_lead, still_ahead) = if self.count == 0 {
             (carried, 0.0)
         } else {
             // What the lock corrects is an error of the measured pitch, so it is transposed too.
@@ -103,12 +103,12 @@ impl Remapper {
         };
         // In unison each harmonic goes back to the input's phase by its own shortest way, and all arrive together.
         // A new shift stops the fundamental where it is, so that it is in tune.
-        let (lead, given_up) =
-            if ratio == 1.0 { (0.0, wrap(lead)) } else { (lead + still_ahead, -still_ahead) };
+        let (phase_lead, given_up) =
+            if ratio == 1.0 { (0.0, wrap(phase_lead)) } else { (phase_lead + still_ahead, -still_ahead) };
         Phases {
             f0_bins: fundamental.f0_bins,
             input: glottis.phase,
-            output: wrap(glottis.phase + lead),
+            output: wrap(glottis.phase + phase_lead),
             given_up,
             start: (self.count == 0).then_some(carried),
             following: fast::min(2.0 * (1.0 - remapped_share), 1.0),
@@ -118,16 +118,16 @@ impl Remapper {
         }
     }
 
-    /// How far ahead of the input's a new note's fundamental starts: in step with the peak that it was. But under
-    /// a `slight` shift a voice is only a little early or late, so it starts on time and keeps its delay in a leap.
-    fn lead_to_start(&mut self, fundamental: Fundamental, slight: f32, vocoder: &Rotation) -> f32 {
+    /// How far ahead of the input's a new note's fundamental starts: in step with the peak that it was. But
+    /// `near_unison` a voice is only a little early or late, so it starts on time and keeps its delay in a leap.
+    fn lead_to_start(&mut self, fundamental: Fundamental, near_unison: f32, vocoder: &Rotation) -> f32 {
         let taken_over = vocoder.at(fundamental.f0_bins);
         let delayed = match (std::mem::take(&mut self.leaping), fundamental.continued) {
             (true, _) => wrap(self.phase_out - self.phase_in) * fundamental.f0_bins / self.f0_bins,
             (false, true) => taken_over,
             (false, false) => 0.0,
         };
-        taken_over + slight * wrap(delayed - taken_over)
+        taken_over + near_unison * wrap(delayed - taken_over)
     }
 
     pub fn end_note(&mut self) {

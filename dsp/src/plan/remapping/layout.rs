@@ -39,7 +39,7 @@ impl Layout {
             ratio,
             width,
             // Where two ramps overlap, they cancel as far as their angles differ; that would notch a slight shift.
-            ramp: fast::max((1.0 - shares.slight) * RAMP * width, 1.0),
+            ramp: fast::max((1.0 - shares.near_unison) * RAMP * width, 1.0),
             bass_rise: fast::clamp(bass_rise, -MAX_BASS_RISE, MAX_BASS_RISE),
         }
     }

@@ -72,8 +72,9 @@ impl Phases {
             offset += self.following * wrap(moved - angle - offset);
         }
         // As the pitch wavers, the bins of noise change regions, and would cancel if those were turned.
-        let offset =
-            wrap(offset - shares.unturned(&context.analysis.mask, n * f0_bins) * wrap(angle + offset));
+        let offset = wrap(
+            offset - shares.phase_reset_share(&context.analysis.mask, n * f0_bins) * wrap(angle + offset),
+        );
         Harmonic { source: n, offset, ahead, angle: angle + offset }
     }
 }

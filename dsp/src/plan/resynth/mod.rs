@@ -48,17 +48,23 @@ impl Resynthesiser {
     pub fn plan(&mut self, analysis: &Analysis, request: &Request, plan: &mut Plan) -> Outcome {
         let (context, front, leader) =
             (FrameContext::new(analysis, request), &analysis.front, leader(request.parts));
-        let lead = Prewarp::of(request.settings, &request.parts[leader], analysis);
+        let leader_warp = Prewarp::of(request.settings, &request.parts[leader], analysis);
         plan.clear(analysis);
         if request.is_accompanied() && front.is_monophonic() {
             plan.lags = placement::lags(&front.frame.framing, request.delays, None);
         }
-        let top = oscillators::top(&context, front.fundamental, &lead);
-        plan.noise.plan(&context, &lead, top, top / lead.formants.ratio..context.top_of_sound(), |_| 1.0);
-        let noise_power = self.plan_voices(&context, request, &lead, plan);
+        let top = oscillators::top(&context, front.fundamental, &leader_warp);
+        plan.noise.plan(
+            &context,
+            &leader_warp,
+            top,
+            top / leader_warp.formants.ratio..context.top_of_sound(),
+            |_| 1.0,
+        );
+        let noise_power = self.plan_voices(&context, request, &leader_warp, plan);
 
         let ([breath, _], make_up) = (request.breath_and_air(analysis.mask.voicing), &self.voices[leader].1);
-        plan.noise.amplify(|bin| self.loudness.read(&make_up.levels, &lead, bin));
+        plan.noise.amplify(|bin| self.loudness.read(&make_up.levels, &leader_warp, bin));
         plan.noise.place(&front.frame, noise_power.map(|power| breath * power.sqrt()));
         plan.offset_gain = request.offset_gain();
         Outcome { method: Method::Resynth, remapped_share: 0.0, make_up_level: make_up.level }
@@ -69,7 +75,7 @@ impl Resynthesiser {
         &mut self,
         context: &FrameContext,
         request: &Request,
-        lead: &Prewarp,
+        leader_warp: &Prewarp,
         plan: &mut Plan,
     ) -> ByChannel {
         let (front, leader, mut noise_power) =
@@ -105,7 +111,7 @@ impl Resynthesiser {
                 &mut tally,
             );
             if !part.accompanies() {
-                self.loudness.add_noise(&plan.noise, lead, &mut tally);
+                self.loudness.add_noise(&plan.noise, leader_warp, &mut tally);
                 vector::add(&mut noise_power, &placement::product(gains, gains));
             }
             let reference = self.loudness.reference(&warp, &self.whole, false, &mut tally);
