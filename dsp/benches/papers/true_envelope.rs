@@ -44,12 +44,14 @@ impl Plain {
         let (cepstrum, wanted) = self.cepstrum.split_at_mut(lifter.len());
         cepstrum.fill(0.0);
         self.target.copy_from_slice(observation.level);
+        // But for this factor, the transform is its own inverse.
+        let size = 2.0 * self.transform.steps() as f32;
         for iteration in 1..MAX_ITERATIONS {
             self.transform.to_cepstrum(&self.target, &mut wanted[..lifter.len()]);
             for ((reached, wanted), weight) in cepstrum.iter_mut().zip(&*wanted).zip(&*lifter) {
-                *reached += weight * (wanted - *reached);
+                *reached += weight * (size * wanted - *reached);
             }
-            self.transform.to_curve(cepstrum, &mut self.curve);
+            self.transform.to_cepstrum(cepstrum, &mut self.curve);
             let mut covered = true;
             for ((target, reached), peak) in self.target.iter_mut().zip(&self.curve).zip(observation.level) {
                 *target = reached.max(*peak);

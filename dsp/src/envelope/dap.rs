@@ -22,7 +22,7 @@ const LEAST_GAIN: f32 = 0.0005;
 const STEP: f32 = 0.6;
 /// Peaks are raised to this share of the highest's power (-80 dB), so that no poles are spent on silence.
 const FLOOR: f32 = 1e-8;
-/// Points between the harmonics, on the line that joins them, count this much. Without them a high
+/// Points between the peaks, on the line that joins them, count this much. Without them a high
 /// voice has fewer peaks than the model has poles, and the spare poles ring in the gaps.
 const GAP_WEIGHT: f32 = 0.4;
 /// Added to `|A|²`, it keeps a pole between two peaks from rising more than 10 dB over the highest.
@@ -55,7 +55,7 @@ impl Dap {
         // Peaks are at least two bins apart, and each may have a point before it.
         let most = grid.top_bin() + 8;
         Self {
-            picker: PeakPicker::new(ffts, grid),
+            picker: PeakPicker::new(grid),
             targets: Vec::with_capacity(most),
             at_targets: CosineSums::new(most),
             model: Vec::with_capacity(most),
@@ -79,10 +79,8 @@ impl Dap {
         for pair in points.windows(2) {
             // Each peak speaks for the band up to the next, or the many peaks of noise would outvote the harmonics.
             let band = pair[1].bin - pair[0].bin;
-            if pair[1].bin < self.picker.voiced_top {
-                let middle = 0.5 * (pair[0].level + pair[1].level);
-                self.targets.push(target(pair[0].bin + 0.5 * band, middle, GAP_WEIGHT * band));
-            }
+            let middle = 0.5 * (pair[0].level + pair[1].level);
+            self.targets.push(target(pair[0].bin + 0.5 * band, middle, GAP_WEIGHT * band));
             self.targets.push(target(pair[1].bin, pair[1].level, band));
         }
         self.targets.push(target(0.0, points[0].level, 1.0));

@@ -49,7 +49,7 @@ impl DiscreteCepstrum {
         let mut on_grid = CosineSums::new(grid.points());
         on_grid.set_angles((0..grid.points()).map(|point| angle(point * grid.bins_per_step)));
         Self {
-            picker: PeakPicker::new(ffts, grid),
+            picker: PeakPicker::new(grid),
             grid,
             angles: (0..=grid.top_bin()).map(|bin| angle(bin) as f32).collect(),
             natural_order: (PAPER_ORDER * top / scale(PAPER_BAND_HZ)) as f32,

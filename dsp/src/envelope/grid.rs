@@ -69,11 +69,6 @@ impl CosineTransform {
         transform_even(&mut self.fft, curve, scale, cepstrum, &mut self.unused);
     }
 
-    /// Missing coefficients count as zero.
-    pub fn to_curve(&mut self, cepstrum: &[f32], curve: &mut [f32]) {
-        transform_even(&mut self.fft, cepstrum, 1.0, curve, &mut self.unused);
-    }
-
     /// The curve, and the phase of the minimum-phase filter that has it as its log amplitude: folding
     /// the cepstrum onto positive time gives both in one transform.
     pub fn to_minimum_phase(&mut self, cepstrum: &[f32], curve: &mut [f32], phase: &mut [f32]) {

@@ -48,6 +48,23 @@ fn close_chords_and_a_low_b_are_clean_with_and_without_preserve() {
     }
 }
 
+/// An envelope that sags beside a partial, or swings between two, would raise one until it drowned the others.
+#[test]
+fn no_estimator_makes_a_hole_in_a_chord() {
+    let mut checks = Checks::default();
+    for notes in [&[59, 63, 66][..], &[72, 79]] {
+        let input = strings(notes, 8000.0, RATE).1;
+        // The plain cepstrum follows the silence between the partials, by its nature.
+        for estimator in ["true-envelope", "whisper", "discrete-cepstrum", "lpc", "dap"] {
+            let output = steady(&shift(&format!("mode=music transpose=7 estimator={estimator}"), &input));
+            for band in [20.0..1000.0, 1000.0..2000.0, 2000.0..4000.0] {
+                let change_db = output.band_db(band.clone()) - steady(&input).band_db(band.clone());
+                checks.under(change_db.abs(), 6.0, (notes, estimator, band));
+            }
+        }
+    }
+}
+
 #[test]
 fn the_treble_of_a_bright_chord_moves_with_the_rest() {
     let mut checks = Checks::default();

@@ -62,6 +62,17 @@ fn the_true_envelope_covers_the_peaks_and_the_plain_cepstrum_does_not() {
 }
 
 #[test]
+fn each_stays_level_under_the_fundamental_of_a_high_voice() {
+    let (mut analyzer, _) = analysed(&held(Tract::A, 400.0, RATE), RATE, &Settings::default());
+    let mut checks = Checks::default();
+    for &estimator in Estimator::ALL {
+        let envelope = analyzer.envelope(estimator);
+        let at = |hz: f32| envelope.levels_db[(hz / envelope.step_hz).round() as usize];
+        checks.under((at(100.0) - at(400.0)).abs(), 6.0, estimator);
+    }
+}
+
+#[test]
 fn any_sound_gives_a_finite_envelope_in_bounded_work() {
     let mut random = fastrand::Rng::with_seed(1);
     for case in 0..240 {
