@@ -9,6 +9,7 @@ use super::remapping::harmonics;
 use crate::analysis::{Analysis, MAX_INTERFERERS};
 use crate::framing::{Framing, LongFraming};
 use crate::limits::{ByChannel, MAX_CHANNELS, VOICES};
+use crate::modes::Synthesis;
 use crate::spectrum::Spectrum;
 
 /// All that is to sound in one frame.
@@ -46,10 +47,13 @@ pub struct VoicePlan {
 
 impl Plan {
     pub fn new(framing: &Framing, long: Option<LongFraming>, source: Option<Spectrum>) -> Self {
+        let room_unless = |unused_in: Synthesis, regions: usize| {
+            Regions::with_room(if framing.design.synthesis == unused_in { 0 } else { regions })
+        };
         let voice = |_| VoicePlan {
             // There are fewer peaks than bins, and fewer tiles of a transient.
-            peaks: Regions::with_room(framing.top_of_sound() as usize),
-            harmonics: Regions::with_room(harmonics::MAX_HARMONICS + 1),
+            peaks: room_unless(Synthesis::Resynthesis, framing.top_of_sound() as usize),
+            harmonics: room_unless(Synthesis::PhaseVocoder, harmonics::MAX_HARMONICS + 1),
             gains: ByChannel::default(),
             interferers: Regions::with_room(MAX_INTERFERERS),
             long: Regions::with_room(long.map_or(0, |long| long.top_bin)),
