@@ -20,13 +20,13 @@ pub const POWER_FLOOR: f32 = 1e-20;
 /// An amplitude under this (-200 dB) counts as silence, so that no product of two is denormal.
 pub const NEGLIGIBLE_LEVEL: f32 = 1e-10;
 
-/// Compiles a function once more for AVX2, and picks at run time. ARM64 always has its vectors.
+/// Compiles a function again for AVX2 and for AVX-512, and picks at run time. ARM64 always has its vectors.
 ///
-/// Whatever the body calls must be inlined to benefit. Nothing is fused or reordered, so both
-/// versions give the same bits.
+/// Whatever the body calls must be inlined to benefit. Nothing is fused or reordered, so all versions give the same
+/// bits. Asking for VBMI2 leaves out the first AVX-512 processors, which would slow their clock for the whole host.
 macro_rules! vectorised {
     ($($function:item)+) => {
-        $(#[multiversion::multiversion(targets("x86_64+avx2"))] $function)+
+        $(#[multiversion::multiversion(targets("x86_64+avx512vl+avx512dq+avx512vbmi2", "x86_64+avx2"))] $function)+
     };
 }
 pub(crate) use vectorised;

@@ -1,5 +1,7 @@
 //! Copies regions from one spectrum into another: the engine's innermost loop.
 
+use std::hint::black_box;
+
 use crate::math::vector::{LANES, Lanes, lanes};
 use crate::math::{fast, lagrange, vectorised};
 use crate::plan::{Batch, INAUDIBLE_LEVEL, Lag, Regions};
@@ -21,18 +23,48 @@ vectorised! {
         outputs: &mut [Spectrum],
     ) {
         let tops = [sources[0].bins(), outputs[0].bins()].map(|bins| (bins - 1) as f32);
-        for batch in regions.batches() {
-            let mut moves = Moves::new(batch, lags[0], tops);
-            for (channel, (output, &gain)) in outputs.iter_mut().zip(gains).enumerate() {
-                if channel > 0 && lags[channel] != lags[channel - 1] {
-                    moves = Moves::new(batch, lags[channel], tops);
-                }
-                let source = &sources[channel.min(sources.len() - 1)];
-                // Neighbours overlap, and each would wait for the last one's sum to be stored.
-                for index in [0, 2, 4, 6, 1, 3, 5, 7] {
-                    moves.apply(index, source, gain, output);
+        let source = |channel: usize| &sources[channel.min(sources.len() - 1)];
+        // Two channels with the same lag share most of the work.
+        for (first, outputs) in (0..).step_by(2).zip(outputs.chunks_mut(2)) {
+            if let [one, other] = outputs && lags[first] == lags[first + 1] {
+                let one = Channel::new(source(first), gains[first], one);
+                let other = Channel::new(source(first + 1), gains[first + 1], other);
+                add_to(regions, lags[first], tops, [one, other]);
+            } else {
+                for (channel, output) in (first..).zip(outputs) {
+                    add_to(regions, lags[channel], tops, [Channel::new(source(channel), gains[channel], output)]);
                 }
             }
+        }
+    }
+}
+
+/// The real and imaginary parts of a channel's spectra.
+struct Channel<'a> {
+    source: [&'a [f32]; 2],
+    gain: f32,
+    output: [&'a mut [f32]; 2],
+}
+
+impl<'a> Channel<'a> {
+    #[inline(always)]
+    fn new(source: &'a Spectrum, gain: f32, output: &'a mut Spectrum) -> Self {
+        let len = output.re.len();
+        Self {
+            source: [&source.re, &source.im[..source.re.len()]],
+            gain,
+            output: [&mut output.re, &mut output.im[..len]],
+        }
+    }
+}
+
+#[inline(always)]
+fn add_to<const N: usize>(regions: &Regions, lag: Lag, tops: [f32; 2], mut channels: [Channel; N]) {
+    for batch in regions.batches() {
+        let moves = Moves::new(batch, lag, tops);
+        // Neighbours overlap, and each would wait for the last one's sum to be stored.
+        for index in [0, 2, 4, 6, 1, 3, 5, 7] {
+            moves.apply(index, &mut channels);
         }
     }
 }
@@ -67,7 +99,10 @@ impl Moves {
         let last =
             lanes(|i| fast::min(high[i] + 0.5 * ramp[i], fast::min(top, source_top + offset[i])).floor());
         let (whole, per_bin) = (lanes(|i| offset[i].ceil()), lanes(|i| 1.0 / ramp[i]));
-        let amplitude = lanes(|i| fast::exp(level[i]));
+        // Unless they are kept apart, the compiler mixes these up, and works them out in pieces.
+        let amplitude = black_box(lanes(|i| fast::exp(level[i])));
+        let sines = black_box(lanes(|i| fast::sin_cos(angle[i]).0));
+        let cosines = black_box(lanes(|i| fast::sin_cos(angle[i]).1));
         let tap = |tap: usize| lanes(|i| lagrange(whole[i] - offset[i])[tap]);
         Self {
             following: lanes(|i| if level[i] > INAUDIBLE_LEVEL { last[i] - first[i] } else { -1.0 }),
@@ -75,22 +110,21 @@ impl Moves {
             rising: lanes(|i| (first[i] - low[i]) * per_bin[i] + 0.5),
             falling: lanes(|i| (high[i] - first[i]) * per_bin[i] + 0.5),
             taps: [tap(0), tap(1), tap(2), tap(3)],
-            re: lanes(|i| amplitude[i] * fast::sin_cos(angle[i]).1),
-            im: lanes(|i| amplitude[i] * fast::sin_cos(angle[i]).0),
+            re: lanes(|i| amplitude[i] * cosines[i]),
+            im: lanes(|i| amplitude[i] * sines[i]),
             first,
             per_bin,
         }
     }
 
     #[inline(always)]
-    fn apply(&self, i: usize, source: &Spectrum, gain: f32, output: &mut Spectrum) {
+    fn apply<const N: usize>(&self, i: usize, channels: &mut [Channel; N]) {
         if self.following[i] < 0.0 {
             return;
         }
         let index = |bin: f32| fast::nearest_index(bin + MARGIN as f32);
         let (from, to) = (index(self.from[i]), index(self.first[i]));
         let taps = [self.taps[0][i], self.taps[1][i], self.taps[2][i], self.taps[3][i]];
-        let (cos, sin) = (gain * self.re[i], gain * self.im[i]);
         let mut bins = lanes(|lane| lane as f32);
         for block in 0..=fast::nearest_index(self.following[i]) / LANES {
             let weights = lanes(|lane| {
@@ -100,9 +134,19 @@ impl Moves {
                 if bins[lane] <= self.following[i] { inside } else { 0.0 }
             });
             let (from, to) = (from + block * LANES, to + block * LANES);
-            let (re, im) = (interpolated(&source.re[from..], taps), interpolated(&source.im[from..], taps));
-            accumulate(&mut output.re[to..], lanes(|lane| weights[lane] * (re[lane] * cos - im[lane] * sin)));
-            accumulate(&mut output.im[to..], lanes(|lane| weights[lane] * (re[lane] * sin + im[lane] * cos)));
+            for Channel { source, gain, output } in channels.iter_mut() {
+                let (cos, sin) = (*gain * self.re[i], *gain * self.im[i]);
+                let (re, im) =
+                    (interpolated(&source[0][from..], taps), interpolated(&source[1][from..], taps));
+                accumulate(
+                    &mut output[0][to..],
+                    lanes(|lane| weights[lane] * (re[lane] * cos - im[lane] * sin)),
+                );
+                accumulate(
+                    &mut output[1][to..],
+                    lanes(|lane| weights[lane] * (re[lane] * sin + im[lane] * cos)),
+                );
+            }
             bins = lanes(|lane| bins[lane] + LANES as f32);
         }
     }
