@@ -11,7 +11,7 @@ use crate::math::fft::Transforms;
 /// White noise at -40 dB keeps the equations solvable.
 const NOISE_FLOOR: f32 = 0.0001;
 /// The spectrum is smoothed by a Gaussian of this share of the spacing, so that poles do not sit on harmonics.
-const SMOOTHING: f32 = 0.35;
+const SMOOTHING: f32 = 0.25;
 /// The treble is raised from here at 6 dB an octave before the fit, or a voice's upper formants would lie under the floor.
 const EMPHASIS_HZ: f32 = 100.0;
 
